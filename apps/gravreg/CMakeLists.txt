@@ -1,0 +1,14 @@
+find_package(Boost 1.71 REQUIRED COMPONENTS program_options)
+
+add_executable(gravreg_program
+    command_line.cpp
+    main.cpp
+)
+set_target_properties(gravreg_program PROPERTIES OUTPUT_NAME gravreg)
+target_compile_definitions(gravreg_program PRIVATE GRAVREG_PROGRAM_VERSION="${PROJECT_VERSION}")
+target_link_libraries(gravreg_program PRIVATE
+    Boost::program_options
+    Eigen3::Eigen
+    nlohmann_json::nlohmann_json
+    OpenMP::OpenMP_CXX
+)
