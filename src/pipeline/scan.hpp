@@ -1,0 +1,52 @@
+// A scan as the pipeline holds it: thinned, upright, and described on demand.
+#pragma once
+
+#include <Eigen/Geometry>
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "pipeline/pose.hpp"
+#include "pipeline/settings.hpp"
+#include "pipeline/timings.hpp"
+
+namespace gravreg {
+
+using Points = std::vector<Eigen::Vector3f>;
+
+/// What reading a scan found, in the file's own coordinates.
+struct ScanFacts {
+    std::uint64_t points = 0;      ///< used
+    std::uint64_t no_returns = 0;  ///< at exactly (0, 0, 0)
+    std::uint64_t ignored = 0;     ///< non-finite, or far strays
+    Eigen::AlignedBox3d bounds;    ///< of the used points, to a voxel
+    std::vector<std::string> warnings;
+};
+
+/// Depends on its file and settings alone, and keeps what it computes, so one Scan serves any number of pairs.
+/// Use it from one thread at a time.
+class Scan {
+public:
+    /// Streams the file once. Throws io::FileError. A file without points gives a Scan that aligns with nothing.
+    Scan(const std::filesystem::path& file, const Settings& settings, Timings& timings);
+    ~Scan();
+
+    const ScanFacts& facts() const;
+    double voxel() const;
+    /// The local frame has z up and its origin among the points.
+    const Pose& file_from_local() const;
+    /// Where the scanner stood, in the local frame; none for a merged cloud.
+    std::optional<Eigen::Vector3f> scanner() const;
+    /// Voxel centroids in the local frame, from the finest grid that has at most `most` of them.
+    const Points& thinned(std::size_t most) const;
+    std::size_t memory_bytes() const;
+
+private:
+    struct State;
+    std::unique_ptr<State> state_;
+};
+
+}  // namespace gravreg
