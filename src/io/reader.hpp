@@ -11,10 +11,10 @@
 #include <string>
 #include <vector>
 
-namespace gravreg::io {
+#include "io/file_error.hpp"
+#include "io/read_options.hpp"
 
-/// Settles what a file leaves open.
-struct ReadOptions {};
+namespace gravreg::io {
 
 struct ScanHeader {
     std::string format;                            ///< such as "PLY, binary little-endian"
@@ -47,5 +47,12 @@ public:
 };
 
 std::unique_ptr<ScanReader> open_scan(const std::filesystem::path& path, const ReadOptions& options = {});
+
+/// Whether the extension, in any case, is one that scans have. That includes .e57 and .laz, which open_scan refuses
+/// with advice, and the text ones, which other files share: see has_generic_name. Hidden files are not scans.
+bool has_scan_name(const std::filesystem::path& path);
+
+/// .txt, .csv, .asc and .bin: a scan by has_scan_name, but just as likely a list or a note.
+bool has_generic_name(const std::filesystem::path& path);
 
 }  // namespace gravreg::io
