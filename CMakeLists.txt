@@ -4,6 +4,7 @@ project(gravreg VERSION 0.1.0 DESCRIPTION "Aligns levelled laser scans" LANGUAGE
 option(BUILD_TESTING "Build the tests" ON)
 option(GRAVREG_WERROR "Treat compiler warnings as errors" OFF)
 option(GRAVREG_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(GRAVREG_PORTABLE "Leave out the x86 SIMD paths, as on any other processor" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -24,6 +25,9 @@ endif()
 if(GRAVREG_SANITIZE)
     add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
     add_link_options(-fsanitize=address,undefined)
+endif()
+if(GRAVREG_PORTABLE)
+    add_compile_definitions(GRAVREG_PORTABLE)
 endif()
 
 find_package(OpenMP REQUIRED)
