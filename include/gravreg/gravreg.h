@@ -27,7 +27,7 @@ typedef enum gravreg_status {
     GRAVREG_DEGENERATE = 4,      /**< the matches that agree lie on one vertical line, which leaves the yaw free */
     GRAVREG_NO_CONSENSUS = 5,    /**< no pose was found that two matches agree on */
     GRAVREG_NO_MEMORY = 6,
-    GRAVREG_TOO_LARGE = 7 /**< over one of the size limits above, or the points span over 1e12 thresholds */
+    GRAVREG_TOO_LARGE = 7 /**< over one of the size limits above, or a coordinate is beyond 1e100 */
 } gravreg_status;
 
 typedef enum gravreg_scalar { GRAVREG_FLOAT = 0, GRAVREG_DOUBLE = 1 } gravreg_scalar;
@@ -72,7 +72,8 @@ typedef struct gravreg_pose {
 typedef struct gravreg_result {
     size_t struct_size;
     /** In: the caller's buffer for the next best poses, or null. The full search fills it with distinct local optima,
-     *  most inliers first, and without `best`. A longer list takes longer to find. */
+     *  most inliers first, and without `best`. A longer list takes longer to find. With GRAVREG_DEGENERATE it holds
+     *  the weaker poses that do fix the yaw, if there are any. */
     gravreg_pose* runners_up;
     size_t runner_up_capacity; /**< in: how many poses `runners_up` holds */
     size_t runner_up_count;    /**< how many were written */

@@ -1,0 +1,17 @@
+/* Owns the memory of one call, so that there is one place to free it. */
+#pragma once
+
+#include <stddef.h>
+
+/* Elements that every array has past its end, so that a kernel may load or store a whole vector there. */
+enum { GRS_PADDING = 8 };
+
+typedef struct grs_arena {
+    struct grs_block* newest;
+} grs_arena;
+
+/* An array of `count` elements, not cleared, followed by cleared padding. Null when memory runs out. */
+void* grs_allocate(grs_arena* arena, size_t count, size_t element_size);
+
+/* Frees all that was allocated since `mark`, an earlier copy of the arena. */
+void grs_release(grs_arena* arena, grs_arena mark);
