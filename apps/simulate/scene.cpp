@@ -1,13 +1,15 @@
 #include "scene.hpp"
 
 #include <algorithm>
+#include <optional>
 #include <stdexcept>
 
 namespace gravreg::sim {
 namespace {
 
 constexpr double kClearance = 0.6;  // room for the tripod
-constexpr int kMostTries = 2000;
+constexpr int kMostTries = 200;
+constexpr std::size_t kMostDeadEnds = 100;
 
 Shape& add(Scene& scene, Form form, const Affine& place) {
     return scene.shapes.emplace_back(Shape{form, place});
@@ -32,7 +34,7 @@ bool is_in_the_way(const Shape& shape, const Vec3& point) {
     return reaches(place.x) && reaches(place.y) && reaches(place.z);
 }
 
-Vec3 next_spot(const Scene& scene, double spacing, Random& random) {
+std::optional<Vec3> next_spot(const Scene& scene, double spacing, Random& random) {
     for (int tries = 0; tries < kMostTries; ++tries) {
         double x = random.within(1), y = random.within(scene.station_band);
         if (!scene.stations.empty()) {
@@ -45,7 +47,7 @@ Vec3 next_spot(const Scene& scene, double spacing, Random& random) {
         const auto blocks = [&](const Shape& shape) { return is_in_the_way(shape, spot); };
         if (std::none_of(scene.shapes.begin(), scene.shapes.end(), blocks)) return spot;
     }
-    throw std::invalid_argument("the scene has no free spot for a station; try another seed or spacing");
+    return std::nullopt;
 }
 
 /// Rodrigues' rotation about a unit axis.
@@ -120,10 +122,17 @@ HeightField hills(Random& random, double longest, double shortest, double slope)
 }
 
 void place_stations(Scene& scene, const Layout& layout, double tilt, Random& random) {
-    for (int station = 0; station < layout.stations; ++station) {
-        const Vec3 spot = next_spot(scene, layout.spacing, random);
+    std::size_t dead_ends = 0;
+    while (static_cast<int>(scene.stations.size()) < layout.stations) {
+        const std::optional<Vec3> spot = next_spot(scene, layout.spacing, random);
+        if (!spot) {
+            // The row has run into something wide, so it goes back, further each time, and takes another way.
+            if (++dead_ends > kMostDeadEnds) throw std::invalid_argument("the scene has no room for these stations");
+            scene.stations.resize(scene.stations.size() - std::min(dead_ends, scene.stations.size()));
+            continue;
+        }
         const Affine lean = rotation(heading(random.within(kPi)), tilt);
-        scene.stations.push_back(frame_at(spot, random.within(kPi)) * lean);
+        scene.stations.push_back(frame_at(*spot, random.within(kPi)) * lean);
     }
 }
 

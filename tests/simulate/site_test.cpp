@@ -81,6 +81,13 @@ TEST(Site, AStreetHoldsSixtyStations) {
     EXPECT_GT(std::count_if(points.begin(), points.end(), [](const auto& p) { return p[2] > 3; }), 250);
 }
 
+TEST(Site, CloseStationsFindAWayRoundObstacles) {
+    for (const std::uint64_t seed : {70, 140}) {
+        const Pose last_step = Site({"street", seed, 40, 2}).relative_pose(39, 38);
+        EXPECT_NEAR(std::hypot(last_step[3], last_step[7]), 2, 1e-9);
+    }
+}
+
 TEST(Site, RefusesOptionsOutOfRange) {
     EXPECT_THROW(Site({"moon"}), std::invalid_argument);
     EXPECT_THROW(Site({"hall", 1, 0}), std::invalid_argument);
