@@ -13,7 +13,7 @@ add_library(gravreg_solver
     table.c
     vote.c
 )
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$" AND NOT GRAVREG_PORTABLE)
     # Only this file may hold AVX2 instructions; it runs after a check of the processor.
     target_sources(gravreg_solver PRIVATE kernels_avx2.c)
     set_source_files_properties(kernels_avx2.c PROPERTIES COMPILE_OPTIONS "-mavx2;-mpopcnt")
