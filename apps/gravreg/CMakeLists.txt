@@ -2,11 +2,14 @@ find_package(Boost 1.71 REQUIRED COMPONENTS program_options)
 
 add_executable(gravreg_program
     command_line.cpp
+    info_command.cpp
+    io_flags.cpp
     main.cpp
 )
 set_target_properties(gravreg_program PROPERTIES OUTPUT_NAME gravreg)
 target_compile_definitions(gravreg_program PRIVATE GRAVREG_PROGRAM_VERSION="${PROJECT_VERSION}")
 target_link_libraries(gravreg_program PRIVATE
+    gravreg_io
     Boost::program_options
     Eigen3::Eigen
     nlohmann_json::nlohmann_json

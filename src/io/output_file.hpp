@@ -25,6 +25,8 @@ public:
     void append(std::string_view bytes);
     /// Safe to call from several threads. Pipes refuse it.
     void write_at(std::uint64_t offset, const void* data, std::size_t size) const;
+    /// Reads what was written, which lets a file that is never committed serve as scratch space.
+    void read_back(std::uint64_t offset, void* data, std::size_t size) const;
     /// Claims disk space for a file of this size, so that a full disk shows at once.
     void reserve(std::uint64_t size) const;
     void commit();
