@@ -6,6 +6,7 @@ enum {
     kFewArcs = 40, /* up to here, comparing all pairs of arcs is quicker than a histogram */
     kMostPairedArcs = 256,
     kMostBins = 4096,
+ kEdgeShare = 64, /* noise moves about one in this many inliers across the threshold */
     kAnchorWork = 200,
     kArcWork = 24
 };
@@ -130,7 +131,19 @@ static bool within_reach(uint32_t inliers, uint32_t bar) {
 }
 
 bool grs_worth_polishing(const grs_pose_list* list, const grs_candidate* found) {
+    if (!found->fixes_yaw && found->inliers <= list->most_with_free_yaw) return false;
     return within_reach(found->inliers, grs_pose_list_bar(list)) && !grs_pose_list_covers(list, found);
+}
+
+/* A distinct pose shares few inliers with the best, and gets those back in its polish. */
+static uint32_t drop_inliers(const grs_table* table, const grs_pose* pose, uint32_t* rows, uint32_t count) {
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < count; ++i) {
+        const uint32_t row = rows[i];
+        rows[kept] = row;
+        kept += !(grs_squared_residual(pose, grs_table_row(table, row)) <= 1);
+    }
+    return kept;
 }
 
 void grs_search_anchor(const grs_table* table, const grs_kernels* kernels, const grs_pose_list* list, uint32_t anchor,
@@ -141,17 +154,34 @@ void grs_search_anchor(const grs_table* table, const grs_kernels* kernels, const
         fabsf(table->px[anchor]) + fabsf(table->py[anchor]) + fabsf(table->qx[anchor]) + fabsf(table->qy[anchor]);
     const float reach = (float)(2 + 2 * table->frame->slack) + GRS_FLOAT_ERROR * size;
     result->bound = result->pose_count = 0;
-    result->work = kAnchorWork + (uint64_t)(window_end - anchor);
+    result->work = kAnchorWork;
 
+    /* An anchor on the best pose may be able to gain a few matches at the edge of the threshold. When that is all, the
+     * gain goes into the bound, and is not searched for: the pose would be the same, and the cost quadratic. */
+    const grs_candidate* best = list->count > 0 ? &list->poses[0] : NULL;
+    const bool on_best = best && grs_squared_residual(&best->pose, grs_table_row(table, anchor)) <= 4;
+    const uint32_t same_pose = on_best ? best->inliers + best->inliers / kEdgeShare : 0;
+    if (list->capacity == 1 && window_end - anchor <= same_pose) {
+        result->bound = window_end - anchor;
+        return;
+    }
+
+    result->work += window_end - anchor;
     uint32_t count = kernels->similar_distances(table, anchor, window_end, reach, scratch->arcs.row);
     if (count < bar) return;
+    if (on_best && count < same_pose) {
+        result->bound = count + 1;
+        result->work += (uint64_t)GRS_FIT_WORK * count / 2;
+        count = drop_inliers(table, &best->pose, scratch->arcs.row, count);
+        if (count < bar) return;
+    }
     result->work += (uint64_t)kArcWork * count;
     count = kernels->yaw_arcs(table, anchor, reach, scratch->arcs, count);
 
     for (int peaks = 0; peaks < GRS_MOST_PEAKS && count >= bar; ++peaks) {
         const yaw_peak peak = find_peak(kernels, scratch, &count, bar, &result->work);
         if (peak.depth < bar) return;
-        if (peaks == 0) result->bound = peak.depth + 1;
+        if (result->bound == 0) result->bound = peak.depth + 1;
 
         const uint32_t members = take_cluster(scratch, &count, anchor, peak);
         grs_candidate* found = &result->poses[result->pose_count];

@@ -19,7 +19,7 @@ typedef struct grs_anchor_scratch {
 } grs_anchor_scratch;
 
 typedef struct grs_anchor_result {
-    uint32_t bound; /* holds if it is above the list's bar; if not, the bar does */
+    uint32_t bound; /* it holds, or else the list's bar does */
     uint32_t pose_count;
     uint64_t work;
     grs_candidate poses[GRS_MOST_PEAKS]; /* fitted to, and counted in, the anchor's window alone */

@@ -2,8 +2,9 @@
 
 #include <float.h>
 #include <math.h>
+#include <omp.h>
 
-enum { kCentreSamples = 31 };
+enum { kCentreSamples = 31, kMatchesAThread = 1 << 16 };
 
 /* With the threshold's own limits, this keeps every product of two scaled coordinates finite. */
 static const double kLargestCoordinate = 1e100;
@@ -39,25 +40,24 @@ static void upright_rotation(const double gravity[3], double rows[3][3]) {
     for (int k = 0; k < 3; ++k) y[k] = z[(k + 1) % 3] * x[(k + 2) % 3] - z[(k + 2) % 3] * x[(k + 1) % 3];
 }
 
-static gravreg_status check_coordinates(const grs_cloud* cloud) {
-    gravreg_status status = GRAVREG_OK;
-    for (size_t i = 0; i < cloud->count; ++i) {
-        const double x = grs_coordinate(cloud, i, 0), y = grs_coordinate(cloud, i, 1), z = grs_coordinate(cloud, i, 2);
-        if (fabs(x) + fabs(y) + fabs(z) <= kLargestCoordinate) continue;
-        if (!isfinite(x) || !isfinite(y) || !isfinite(z)) return GRAVREG_NOT_FINITE;
-        status = GRAVREG_TOO_LARGE;
-    }
-    return status;
+static inline double size_of(const grs_cloud* cloud, size_t index) {
+    return fabs(grs_coordinate(cloud, index, 0)) + fabs(grs_coordinate(cloud, index, 1)) + fabs(grs_coordinate(cloud, index, 2));
 }
 
-static gravreg_status init_cloud(grs_cloud* cloud, const gravreg_points* points, const double gravity[3]) {
+static bool all_finite(const grs_cloud* cloud) {
+    for (size_t i = 0; i < 3 * cloud->count; ++i) {
+        if (!isfinite(grs_coordinate(cloud, i / 3, i % 3))) return false;
+    }
+    return true;
+}
+
+static void init_cloud(grs_cloud* cloud, const gravreg_points* points, const double gravity[3]) {
     cloud->bytes = points->xyz;
     cloud->count = points->count;
     cloud->is_double = points->scalar == GRAVREG_DOUBLE;
     cloud->stride = points->stride_bytes;
     if (cloud->stride == 0) cloud->stride = 3 * (cloud->is_double ? sizeof(double) : sizeof(float));
-    const gravreg_status status = check_coordinates(cloud);
-    if (status != GRAVREG_OK) return status;
+    
 
     /* A median, because one wild point would drag a mean away and cost every other point its precision. */
     const size_t samples = cloud->count < kCentreSamples ? cloud->count : kCentreSamples;
@@ -69,7 +69,27 @@ static gravreg_status init_cloud(grs_cloud* cloud, const gravreg_points* points,
         cloud->centre[axis] = grs_median(values, samples);
     }
     upright_rotation(gravity, cloud->upright);
-    return GRAVREG_OK;
+}
+
+int grs_pass_threads(const grs_frame* frame, uint32_t matches) {
+    const int useful = (int)(matches / kMatchesAThread) + 1;
+    return useful < frame->threads ? useful : frame->threads;
+}
+
+/* The one pass over all of the caller's points. Returns whether every coordinate is in range. */
+static bool write_rises(const grs_frame* frame, float* rises) {
+    int in_range = 1;
+#pragma omp parallel num_threads(grs_pass_threads(frame, frame->match_count)) reduction(& : in_range)
+    {
+        const grs_frame local = *frame; /* no store below can alias it */
+#pragma omp for schedule(static) nowait
+        for (uint32_t i = 0; i < local.match_count; ++i) {
+            in_range &= size_of(&local.source, grs_source_of(&local, i)) <= kLargestCoordinate;
+            in_range &= size_of(&local.target, grs_target_of(&local, i)) <= kLargestCoordinate;
+            rises[i] = (float)grs_frame_match(&local, i).rise;
+        }
+    }
+    return in_range;
 }
 
 /* Whether every point is within the threshold of the vertical line through the centroid. */
@@ -90,11 +110,10 @@ static bool on_one_vertical_line(const grs_cloud* cloud, double threshold) {
 }
 
 gravreg_status grs_frame_init(grs_frame* frame, const gravreg_points* source, const gravreg_points* target,
-                              const gravreg_options* options, bool all_pairs) {
-    gravreg_status status = init_cloud(&frame->source, source, options->source_gravity);
-    if (status == GRAVREG_OK) status = init_cloud(&frame->target, target, options->target_gravity);
-    if (status != GRAVREG_OK) return status;
-
+                              const gravreg_options* options, bool all_pairs, float* rises) {
+    init_cloud(&frame->source, source, options->source_gravity);
+    init_cloud(&frame->target, target, options->target_gravity);
+    frame->threads = options->threads > 0 ? options->threads : omp_get_max_threads();
     frame->all_pairs = all_pairs;
     frame->match_count = (uint32_t)(all_pairs ? source->count * target->count : source->count);
     frame->threshold = options->threshold;
@@ -103,6 +122,9 @@ gravreg_status grs_frame_init(grs_frame* frame, const gravreg_points* source, co
     for (int k = 0; k < 3; ++k) offset += fabs(frame->source.centre[k]) + fabs(frame->target.centre[k]);
     frame->slack = 1e-4 + 8 * DBL_EPSILON * offset * frame->inverse_threshold;
 
+    if (!write_rises(frame, rises)) {
+        return all_finite(&frame->source) && all_finite(&frame->target) ? GRAVREG_TOO_LARGE : GRAVREG_NOT_FINITE;
+    }
     const bool free_yaw = on_one_vertical_line(&frame->source, frame->threshold) ||
                           on_one_vertical_line(&frame->target, frame->threshold);
     return free_yaw ? GRAVREG_DEGENERATE : GRAVREG_OK;

@@ -19,13 +19,18 @@ typedef struct grs_frame {
     /* Without matches, every source point is matched to every target point, and counts at most once. */
     bool all_pairs;
     uint32_t match_count;
+    int threads;
     double threshold, inverse_threshold;
     double slack; /* covers the rounding of a residual in the caller's coordinates */
 } grs_frame;
 
-/* Checks the points, and finds each cloud's centre and rotation. The options must be valid. */
+/* Finds each cloud's centre and rotation, checks the points, and writes every match's rise. The options and the counts
+ * must be valid. */
 gravreg_status grs_frame_init(grs_frame* frame, const gravreg_points* source, const gravreg_points* target,
-                              const gravreg_options* options, bool all_pairs);
+ const gravreg_options* options, bool all_pairs, float* rises);
+
+/* The threads that are worth waking for one pass over this many matches. */
+int grs_pass_threads(const grs_frame* frame, uint32_t matches);
 
 /* The pose as a row-major 4x4 matrix between the caller's clouds. */
 void grs_frame_matrix(const grs_frame* frame, const grs_pose* pose, double matrix[16]);

@@ -143,7 +143,7 @@ static void run_rounds(search* s) {
         const double shares = (double)rows * work_a_row / kThreadWork;
         const uint64_t before = s->outcome.work;
         search_round(s, shares < s->workers - 1 ? (int)shares + 1 : s->workers);
-        work_a_row = (double)(s->outcome.work - before) / (double)rows;
+        work_a_row = 1 + (double)(s->outcome.work - before) / (double)rows;
         merge_findings(s);
         aim *= 2;
     }
@@ -160,7 +160,8 @@ static void bound_the_rest(search* s) {
         }
     }
     /* Whatever was pruned had no more than the bar of its time, and no bar is above the best count. */
-    s->outcome.upper_bound = greater(s->outcome.upper_bound, s->list->count > 0 ? s->list->poses[0].inliers : 1);
+    const uint32_t best = greater(s->list->count > 0 ? s->list->poses[0].inliers : 1, s->list->most_with_free_yaw);
+    s->outcome.upper_bound = greater(s->outcome.upper_bound, best);
 }
 
 static bool allocate_workers(search* s, int threads, grs_arena* arena) {

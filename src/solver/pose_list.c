@@ -9,7 +9,9 @@ bool grs_pose_list_init(grs_pose_list* list, size_t wanted, double distinct_dist
 }
 
 uint32_t grs_pose_list_bar(const grs_pose_list* list) {
-    return list->count == list->capacity ? list->poses[list->count - 1].inliers : 1;
+    const uint32_t bar = list->count == list->capacity ? list->poses[list->count - 1].inliers : 1;
+    /* When only the best pose is wanted, one with fewer inliers than a vertical line is no answer. */
+    return list->capacity == 1 && list->most_with_free_yaw > bar + 1 ? list->most_with_free_yaw - 1 : bar;
 }
 
 bool grs_pose_list_covers(const grs_pose_list* list, const grs_candidate* candidate) {

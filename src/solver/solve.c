@@ -1,6 +1,5 @@
 /* The public functions: checks of the arguments, the order of the steps, and the way back to the caller's frame. */
 #include <math.h>
-#include <omp.h>
 
 #include "solver/full_search.h"
 #include "solver/stages.h"
@@ -11,7 +10,7 @@
 
 static const double kSmallestThreshold = 1e-50, kLargestThreshold = 1e100;
 static const double kDefaultDistinctThresholds = 4;
-static const uint64_t kBaseBudget = 1000000000, kBudgetAMatch = 1000;
+static const uint64_t kBaseBudget = 1000000000, kBudgetAMatch = 100;
 static const gravreg_pose kNoPose = {{1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1}, 0};
 
 /* A caller built against another release has a struct of another size. */
@@ -114,8 +113,14 @@ static gravreg_status report_poses(const grs_table* table, const grs_pose_list* 
     return free_yaw ? GRAVREG_DEGENERATE : GRAVREG_OK;
 }
 
-static gravreg_status search(const grs_frame* frame, const gravreg_options* options, grs_arena* arena,
-                             gravreg_result* result) {
+static gravreg_status search(const gravreg_points* source, const gravreg_points* target, const gravreg_options* options,
+                             bool all_pairs, grs_arena* arena, gravreg_result* result) {
+    float* rises = grs_allocate(arena, all_pairs ? source->count * target->count : source->count, sizeof *rises);
+    if (!rises) return GRAVREG_NO_MEMORY;
+    grs_frame frame;
+    const gravreg_status status = grs_frame_init(&frame, source, target, options, all_pairs, rises);
+    if (status != GRAVREG_OK) return status;
+
     const grs_kernels* kernels = choose_kernels(options->portable != 0);
     const bool full = options->search == GRAVREG_SEARCH_FULL;
     const double distinct =
@@ -125,19 +130,16 @@ static gravreg_status search(const grs_frame* frame, const gravreg_options* opti
     grs_table table;
     grs_pose_list list;
     grs_candidate first;
-    if (!grs_table_init(&table, frame, arena) ||
-        (full && !grs_table_fill(&table, (grs_range){0, table.count}, arena)) ||
-        !grs_pose_list_init(&list, full ? result->runner_up_capacity + 1 : 1, distinct, arena) ||
-        !grs_single_pass(&table, kernels, arena, &first)) {
+    if (!grs_pose_list_init(&list, full ? result->runner_up_capacity + 1 : 1, distinct, arena) ||
+        !grs_single_pass(&frame, rises, kernels, full, arena, &table, &first)) {
         return GRAVREG_NO_MEMORY;
     }
     grs_pose_list_offer(&list, &first);
 
     if (full) {
         const uint64_t budget = options->work_budget ? options->work_budget : kBaseBudget + kBudgetAMatch * table.count;
-        const int threads = options->threads > 0 ? options->threads : omp_get_max_threads();
         grs_search_outcome outcome;
-        if (!grs_full_search(&table, kernels, budget, threads, &list, arena, &outcome)) return GRAVREG_NO_MEMORY;
+        if (!grs_full_search(&table, kernels, budget, frame.threads, &list, arena, &outcome)) return GRAVREG_NO_MEMORY;
         if (outcome.upper_bound < result->upper_bound) result->upper_bound = outcome.upper_bound;
         result->work = outcome.work;
         result->budget_cut = outcome.budget_cut;
@@ -158,14 +160,12 @@ static gravreg_status solve(const gravreg_points* source, const gravreg_points* 
     }
     result->upper_bound = source->count;
 
-    grs_frame frame;
     gravreg_status status = check_counts(source->count, target->count, all_pairs);
-    if (status == GRAVREG_OK) status = grs_frame_init(&frame, source, target, options, all_pairs);
     if (status != GRAVREG_OK) return status;
 
     const grs_arena empty = {NULL};
     grs_arena arena = empty;
-    status = search(&frame, options, &arena, result);
+    status = search(source, target, options, all_pairs, &arena, result);
     grs_release(&arena, empty);
     return status;
 }

@@ -1,5 +1,38 @@
 /* Stage I. The intervals have one length and are sorted, so those that share a point are a run of rows. */
+#include <math.h>
+
 #include "solver/stages.h"
+
+enum { kBinsAWidth = 4, kFewestBins = 512, kMostBins = 1 << 16 };
+
+/* An overlap takes in at most one bin more than a width has, and any width of whole bins is an overlap. The first and the
+ * last bin also hold all that lies beyond them, so they count for the former only. */
+bool grs_bracket_stab(const grs_frame* frame, const float* rises, float margin, grs_arena* arena, float* lowest,
+                      float* highest) {
+    int bins = kFewestBins;
+    while (bins < kMostBins && (uint32_t)bins < frame->match_count / 8) bins *= 2;
+    uint32_t* before = grs_allocate(arena, (size_t)bins + 1, sizeof *before);
+    if (!before) return false;
+    memset(before, 0, ((size_t)bins + 1) * sizeof *before);
+    const double scale = kBinsAWidth / GRS_STAB_WIDTH, middle = bins / 2.0, last = bins - 1;
+    for (uint32_t i = 0; i < frame->match_count; ++i) {
+        const double place = rises[i] * scale + middle, above_zero = place > 0 ? place : 0;
+        ++before[1 + (int)(above_zero < last ? above_zero : last)];
+    }
+    for (int bin = 0; bin < bins; ++bin) before[bin + 1] += before[bin];
+
+    uint32_t reached = 0;
+    for (int bin = 1; bin + kBinsAWidth < bins; ++bin) {
+        const uint32_t depth = before[bin + kBinsAWidth] - before[bin];
+        if (depth > reached) reached = depth;
+    }
+    int begin = 0, end = bins;
+    while (before[begin + kBinsAWidth + 1] - before[begin] < reached) ++begin;
+    while (before[end] - before[end - kBinsAWidth - 1] < reached) --end;
+    *lowest = begin == 0 ? -INFINITY : (float)((begin - middle) / scale) - margin;
+    *highest = end == bins ? INFINITY : (float)((end - middle) / scale) + margin;
+    return true;
+}
 
 static grs_range longest_run(const grs_table* table, float width) {
     const float* rise = table->rise;
@@ -32,16 +65,16 @@ static grs_range run_with_most_sources(const grs_table* table, float width, uint
     return best;
 }
 
-bool grs_stab(const grs_table* table, double radius, grs_arena* arena, double* z) {
+bool grs_stab(const grs_table* table, grs_arena* arena, double* z) {
     const grs_frame* frame = table->frame;
     grs_range run;
     if (frame->all_pairs) {
         uint32_t* rows_of_source = grs_allocate(arena, frame->source.count, sizeof *rows_of_source);
         if (!rows_of_source) return false;
         memset(rows_of_source, 0, frame->source.count * sizeof *rows_of_source);
-        run = run_with_most_sources(table, (float)(2 * radius), rows_of_source);
+        run = run_with_most_sources(table, GRS_STAB_WIDTH, rows_of_source);
     } else {
-        run = longest_run(table, (float)(2 * radius));
+        run = longest_run(table, GRS_STAB_WIDTH);
     }
     const double lowest = grs_frame_match(frame, table->match[run.begin]).rise;
     const double highest = grs_frame_match(frame, table->match[run.end - 1]).rise;

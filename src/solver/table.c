@@ -26,24 +26,25 @@ typedef struct keyed_match {
     uint32_t key, match;
 } keyed_match;
 
-/* A radix sort from the lowest digit, whose first and last pass double as the copies in and out. */
-bool grs_table_init(grs_table* table, const grs_frame* frame, grs_arena* arena) {
-    const uint32_t count = frame->match_count;
-    *table = (grs_table){.frame = frame, .count = count};
+/* A radix sort from the lowest digit, whose last pass doubles as the copy out. */
+bool grs_table_init(grs_table* table, const grs_frame* frame, float* rises, float lowest, float highest, grs_arena* arena) {
+    const uint32_t matches = frame->match_count;
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < matches; ++i) count += (rises[i] >= lowest) & (rises[i] <= highest);
+    *table = (grs_table){.frame = frame, .count = count, .rise = rises};
     table->match = grs_allocate(arena, count, sizeof *table->match);
-    table->rise = grs_allocate(arena, count, sizeof *table->rise);
     const grs_arena mark = *arena;
     keyed_match* first = grs_allocate(arena, count, sizeof *first);
     keyed_match* second = grs_allocate(arena, count, sizeof *second);
-    if (!table->match || !table->rise || !first || !second) return false;
+    if (!table->match || !first || !second) return false;
+    for (uint32_t i = 0, kept = 0; i < matches; ++i) {
+        first[kept] = (keyed_match){ordered_bits(rises[i]), i};
+        kept += (rises[i] >= lowest) & (rises[i] <= highest);
+    }
 
     uint32_t next[kDigits][kBuckets] = {{0}};
-    uint32_t* keys = table->match;
-    const grs_frame local = *frame; /* no store below can alias it */
     for (uint32_t i = 0; i < count; ++i) {
-        const uint32_t key = ordered_bits((float)grs_frame_match(&local, i).rise);
-        keys[i] = key;
-        for (int place = 0; place < kDigits; ++place) ++next[place][digit(key, place)];
+        for (int place = 0; place < kDigits; ++place) ++next[place][digit(first[i].key, place)];
     }
     uint32_t totals[kDigits] = {0};
     for (int bucket = 0; bucket < kBuckets; ++bucket) {
@@ -53,10 +54,10 @@ bool grs_table_init(grs_table* table, const grs_frame* frame, grs_arena* arena) 
             totals[place] += size;
         }
     }
-    for (uint32_t i = 0; i < count; ++i) first[next[0][digit(keys[i], 0)]++] = (keyed_match){keys[i], i};
-    for (uint32_t i = 0; i < count; ++i) second[next[1][digit(first[i].key, 1)]++] = first[i];
+    for (uint32_t i = 0; i < count; ++i) second[next[0][digit(first[i].key, 0)]++] = first[i];
+    for (uint32_t i = 0; i < count; ++i) first[next[1][digit(second[i].key, 1)]++] = second[i];
     for (uint32_t i = 0; i < count; ++i) {
-        const keyed_match entry = second[i];
+        const keyed_match entry = first[i];
         const uint32_t row = next[2][digit(entry.key, 2)]++;
         table->match[row] = entry.match;
         table->rise[row] = from_ordered_bits(entry.key);
@@ -83,6 +84,7 @@ bool grs_table_fill(grs_table* table, grs_range rows, grs_arena* arena) {
     table->exact = grs_allocate(arena, count, sizeof *table->exact);
     if (!table->px || !table->py || !table->qx || !table->qy || !table->exact) return false;
     const grs_frame local = *table->frame;
+#pragma omp parallel for num_threads(grs_pass_threads(&local, count)) schedule(static) firstprivate(local)
     for (uint32_t i = 0; i < count; ++i) {
         prefetch_match(table, rows.begin + i + kPrefetchRows);
         const grs_match match = grs_frame_match(&local, table->match[rows.begin + i]);
@@ -118,13 +120,14 @@ size_t grs_table_recount(const grs_table* table, const grs_pose* pose, const dou
     const grs_frame* frame = table->frame;
     if (frame->all_pairs) memset(seen, 0, frame->source.count);
     const grs_range band = grs_table_band(table, pose->z, 1);
-    const double reach = 2 + frame->slack;
+    /* Only a residual within rounding of the threshold needs the caller's arithmetic. */
+    const double inner = frame->slack < 1 ? 1 - frame->slack : 0, outer = 1 + frame->slack;
     size_t inliers = 0;
     for (uint32_t row = band.begin; row < band.end; ++row) {
         const bool filled = row >= table->filled.begin && row < table->filled.end;
-        if (filled && grs_squared_residual(pose, grs_table_row(table, row)) > reach * reach) continue;
-        prefetch_match(table, row + kPrefetchRows);
-        if (!grs_frame_is_inlier(frame, matrix, table->match[row])) continue;
+        const double squared = filled ? grs_squared_residual(pose, grs_table_row(table, row)) : 1;
+        if (squared > outer * outer) continue;
+        if (!(squared < inner * inner) && !grs_frame_is_inlier(frame, matrix, table->match[row])) continue;
         if (frame->all_pairs) {
             uint8_t* counted = &seen[grs_source_of(frame, table->match[row])];
             if (*counted) continue;

@@ -5,7 +5,7 @@
 
 enum {
     kBins = 360,
-    kMostVoters = 4096, /* nearly all rows are inliers by now, so an even sample of a long list settles the vote */
+    kMostVoters = 1024, /* nearly all rows are inliers by now, so an even sample of a long list settles the vote */
     kMostJudges = 128,
     kPairs = 24
 };
