@@ -6,7 +6,7 @@ enum {
     kFewArcs = 40, /* up to here, comparing all pairs of arcs is quicker than a histogram */
     kMostPairedArcs = 256,
     kMostBins = 4096,
- kEdgeShare = 64, /* noise moves about one in this many inliers across the threshold */
+    kEdgeShare = 64, /* noise moves about one in this many inliers across the threshold */
     kAnchorWork = 200,
     kArcWork = 24
 };
@@ -127,7 +127,7 @@ static uint32_t take_cluster(const grs_anchor_scratch* scratch, uint32_t* count,
 
 /* The window hides inliers below the anchor, so a pose that falls a little short of the bar may yet beat it. */
 static bool within_reach(uint32_t inliers, uint32_t bar) {
-    return inliers >= 2 && inliers + inliers / 8 > bar;
+    return inliers >= 2 && inliers + inliers / 8 >= bar;
 }
 
 bool grs_worth_polishing(const grs_pose_list* list, const grs_candidate* found) {

@@ -41,7 +41,8 @@ static void upright_rotation(const double gravity[3], double rows[3][3]) {
 }
 
 static inline double size_of(const grs_cloud* cloud, size_t index) {
-    return fabs(grs_coordinate(cloud, index, 0)) + fabs(grs_coordinate(cloud, index, 1)) + fabs(grs_coordinate(cloud, index, 2));
+    return fabs(grs_coordinate(cloud, index, 0)) + fabs(grs_coordinate(cloud, index, 1)) +
+           fabs(grs_coordinate(cloud, index, 2));
 }
 
 static bool all_finite(const grs_cloud* cloud) {
@@ -57,7 +58,6 @@ static void init_cloud(grs_cloud* cloud, const gravreg_points* points, const dou
     cloud->is_double = points->scalar == GRAVREG_DOUBLE;
     cloud->stride = points->stride_bytes;
     if (cloud->stride == 0) cloud->stride = 3 * (cloud->is_double ? sizeof(double) : sizeof(float));
-    
 
     /* A median, because one wild point would drag a mean away and cost every other point its precision. */
     const size_t samples = cloud->count < kCentreSamples ? cloud->count : kCentreSamples;

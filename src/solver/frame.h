@@ -27,7 +27,7 @@ typedef struct grs_frame {
 /* Finds each cloud's centre and rotation, checks the points, and writes every match's rise. The options and the counts
  * must be valid. */
 gravreg_status grs_frame_init(grs_frame* frame, const gravreg_points* source, const gravreg_points* target,
- const gravreg_options* options, bool all_pairs, float* rises);
+                              const gravreg_options* options, bool all_pairs, float* rises);
 
 /* The threads that are worth waking for one pass over this many matches. */
 int grs_pass_threads(const grs_frame* frame, uint32_t matches);

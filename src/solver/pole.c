@@ -10,8 +10,8 @@ enum {
     kGapShare = 32,    /* a square must be able to beat the best count by one part in this many */
     kTestsALine = 512, /* limits the search where no pole stands out */
     kTestsAtLeast = 1 << 20,
- kQuickTestsALine = 24,
- kSquareTests = 128 /* what a square costs besides its lines */
+    kQuickTestsALine = 24,
+    kSquareTests = 128 /* what a square costs besides its lines */
 };
 
 typedef struct pole_search {
@@ -98,13 +98,14 @@ static bool allocate_lines(grs_lines* lines, uint32_t count, grs_arena* arena) {
     return lines->a && lines->b && lines->c && lines->tolerance;
 }
 
-bool grs_find_pole(const grs_table* table, const grs_kernels* kernels, grs_range band, grs_effort effort, grs_arena* arena, grs_pole* pole,
-                   uint32_t* rows, uint32_t* count) {
+bool grs_find_pole(const grs_table* table, const grs_kernels* kernels, grs_range band, grs_effort effort,
+                   grs_arena* arena, grs_pole* pole, uint32_t* rows, uint32_t* count) {
     const uint32_t lines = band.end - band.begin;
     const double epsilon = scaled_threshold(table, band);
     pole_search search = {.kernels = kernels,
                           .smallest_half_side = fmax(epsilon / 4, GRS_PI / (1 << kDeepest)),
-                          .tests_left = effort == GRS_QUICK ? kQuickTestsALine * (int64_t)(lines + kSquareTests) : kTestsAtLeast + kTestsALine * (int64_t)lines,
+                          .tests_left = effort == GRS_QUICK ? kQuickTestsALine * (int64_t)(lines + kSquareTests)
+                                                            : kTestsAtLeast + kTestsALine * (int64_t)lines,
                           .best_pole = {0, 0, 1}};
     const grs_arena mark = *arena;
     if (!allocate_lines(&search.lines, lines, arena) || !allocate_lines(&search.scratch, lines, arena)) return false;

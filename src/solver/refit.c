@@ -2,11 +2,11 @@
 
 #include <math.h>
 
-enum { kMostFits = 8, kMostGathers = 6 };
+enum { kMostFits = 12, kMostGathers = 6 };
 
-/* The first fits take in near misses, which lets a pose that is a little off reach the rest of its inliers. */
-static const double kWideRadii[] = {1.6, 1.25};
-enum { kWideFits = sizeof kWideRadii / sizeof kWideRadii[0] };
+/* The first fit takes in near misses, which lets a pose that is a little off reach the rest of its inliers. Each later
+ * one leaves out the farthest: dropping all at once would lose the matches that the others had dragged outside. */
+static const double kFirstRadius = 1.6, kShrink = 0.9;
 
 static const double kGatherRadius = 2.2;
 
@@ -53,15 +53,18 @@ grs_pose grs_fit(const grs_table* table, const uint32_t* rows, uint32_t count) {
 uint64_t grs_refine(const grs_table* table, const uint32_t* rows, uint32_t count, grs_pose pose, grs_candidate* best) {
     uint64_t work = 0;
     uint32_t fitted = 0; /* how many rows `pose` was fitted to */
+    double limit = kFirstRadius * kFirstRadius;
     for (int fit = 0; fit <= kMostFits; ++fit) {
-        const double radius = fit < kWideFits ? kWideRadii[fit] : 1;
+        double farthest = 0;
         moments m = {.count = 0};
         uint32_t inliers = 0;
         for (uint32_t i = 0; i < count; ++i) {
             const grs_match* match = grs_table_row(table, rows[i]);
             const double squared = grs_squared_residual(&pose, match);
             inliers += squared <= 1;
-            if (squared <= radius * radius) add_match(&m, match);
+            if (!(squared <= limit)) continue;
+            add_match(&m, match);
+            farthest = squared > farthest ? squared : farthest;
         }
         work += (uint64_t)GRS_FIT_WORK * count;
         if (fit > 0 && inliers >= best->inliers) {
@@ -71,6 +74,7 @@ uint64_t grs_refine(const grs_table* table, const uint32_t* rows, uint32_t count
         if (m.count == 0 || (inliers == fitted && m.count == fitted)) break;
         pose = pose_of(&m);
         fitted = m.count;
+        limit = farthest * kShrink * kShrink > 1 ? farthest * kShrink * kShrink : 1;
     }
     return work;
 }

@@ -23,8 +23,9 @@ bool grs_single_pass(const grs_frame* frame, float* rises, const grs_kernels* ke
     if (!grs_polisher_init(&polisher, table, kernels, arena)) return false;
     grs_pole pole;
     uint32_t count;
- const grs_effort effort = search_follows ? GRS_QUICK : GRS_THOROUGH;
-    if (!grs_find_pole(table, kernels, grs_table_band(table, z, 1), effort, arena, &pole, polisher.rows, &count)) return false;
+    const grs_effort effort = search_follows ? GRS_QUICK : GRS_THOROUGH;
+    if (!grs_find_pole(table, kernels, grs_table_band(table, z, 1), effort, arena, &pole, polisher.rows, &count))
+        return false;
     *found = (grs_candidate){.inliers = 0};
     if (count > 0) {
         const grs_pose rough = grs_vote(table, &pole, z, polisher.rows, count);

@@ -5,8 +5,8 @@
 
 enum { kBinsAWidth = 4, kFewestBins = 512, kMostBins = 1 << 16 };
 
-/* An overlap takes in at most one bin more than a width has, and any width of whole bins is an overlap. The first and the
- * last bin also hold all that lies beyond them, so they count for the former only. */
+/* An overlap takes in at most one bin more than a width has, and any width of whole bins is an overlap. The first and
+ * the last bin also hold all that lies beyond them, so they count for the former only. */
 bool grs_bracket_stab(const grs_frame* frame, const float* rises, float margin, grs_arena* arena, float* lowest,
                       float* highest) {
     int bins = kFewestBins;

@@ -27,7 +27,8 @@ typedef struct keyed_match {
 } keyed_match;
 
 /* A radix sort from the lowest digit, whose last pass doubles as the copy out. */
-bool grs_table_init(grs_table* table, const grs_frame* frame, float* rises, float lowest, float highest, grs_arena* arena) {
+bool grs_table_init(grs_table* table, const grs_frame* frame, float* rises, float lowest, float highest,
+                    grs_arena* arena) {
     const uint32_t matches = frame->match_count;
     uint32_t count = 0;
     for (uint32_t i = 0; i < matches; ++i) count += (rises[i] >= lowest) & (rises[i] <= highest);

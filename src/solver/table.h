@@ -23,9 +23,10 @@ typedef struct grs_table {
     grs_match* exact;
 } grs_table;
 
-/* Sorts the frame's matches with a rise in [lowest, highest], ties by number, and fills no row. Takes over `rises`, which
- * has one for each match. False when memory runs out. */
-bool grs_table_init(grs_table* table, const grs_frame* frame, float* rises, float lowest, float highest, grs_arena* arena);
+/* Sorts the frame's matches with a rise in [lowest, highest], ties by number, and fills no row. Takes over `rises`,
+ * which has one for each match. False when memory runs out. */
+bool grs_table_init(grs_table* table, const grs_frame* frame, float* rises, float lowest, float highest,
+                    grs_arena* arena);
 
 /* Call it once. False when memory runs out. */
 bool grs_table_fill(grs_table* table, grs_range rows, grs_arena* arena);
