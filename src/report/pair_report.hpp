@@ -33,6 +33,7 @@ struct PairRow {
     bool has_truth = false;
     std::optional<TruthError> truth_error;  ///< of the best pose, whatever the verdict
     std::optional<double> seconds;
+    std::optional<double> solve_seconds;  ///< the solver's part of that
 
     bool aligned() const { return error.empty() && alignment.verdict == Verdict::kAligned; }
     /// The alignment's verdict, or "error".

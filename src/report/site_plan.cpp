@@ -130,9 +130,9 @@ std::string network(const View& view, const Layout& layout, const SiteResult& si
                "' fill='" + css_colour(station_colour(station)) + "' stroke-width='2.5' stroke='" +
                (station == site.reference ? "#1c2530" : "#fff") + "'><title>" + escape(name) + "</title></circle>";
         if (!labels) continue;
-        names +=
-            svg_text(at - Eigen::Vector2d(0, 16), name.size() <= kLongestLabel ? name : '#' + std::to_string(station),
-                     "text-anchor='middle' font-weight='600'");
+        names += svg_text(at - Eigen::Vector2d(0, 16),
+                          name.size() <= kLongestLabel ? name : '#' + std::to_string(site.stations[station].number),
+                          "text-anchor='middle' font-weight='600'");
     }
     return svg + names;
 }

@@ -71,7 +71,7 @@ std::string station_table(const SiteResult& site) {
         Cell name = text_cell(station.name);
         name.html.insert(0, "<span class='swatch' style='background:" + css_colour(station_colour(i)) + "'></span>");
         rows.push_back(
-            {count_cell(i), name,
+            {count_cell(station.number), name,
              station.hangs_on_one_link ? badge_cell("hangs on one link", Tone::kDoubtful)
                                        : badge_cell(i == site.reference ? "reference" : "placed", Tone::kGood),
              number_cell(station.position.x(), coordinate), number_cell(station.position.y(), coordinate),

@@ -18,6 +18,7 @@ struct Unit {
 
 struct StationRow {
     std::string name;
+    std::size_t number = 0;    ///< among the placed scans, as in the merged cloud
     std::optional<Pose> pose;  ///< its file into the reference's file; none unless it is placed
     Eigen::Vector3d position = Eigen::Vector3d::Zero();  ///< in the reference's file
     bool scanner_known = true;                           ///< otherwise `position` is the middle of its points
@@ -34,7 +35,7 @@ struct LinkRow {
     std::size_t source = 0;  ///< indices of stations
     std::size_t target = 0;
     std::string status;  ///< "used", "rejected", "ambiguous" or "failed"
-    std::string origin;  ///< "search", or "proposed" when other links gave the pose to start from
+    std::string origin;  ///< "search", or "proposal" when other links gave the pose to start from
     std::string reason;
     bool in_loop = false;
     double rms = 0;

@@ -1,0 +1,31 @@
+// The stored result of one pair.
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "pipeline/align.hpp"
+
+namespace gravreg::site {
+
+struct PairRecord {
+    std::string source_stamp;
+    std::string target_stamp;
+    std::string settings_stamp;
+    std::optional<Pose> initial;  ///< the pose that was checked; none for a search
+    Alignment alignment;
+    std::map<std::string, double> seconds;  ///< by stage, and "total"
+    std::vector<std::string> warnings;
+    std::string cloud_stamp;  ///< of the aligned cloud once it is whole, and of how it was written
+};
+
+/// As JSON, with every digit of every number.
+void write_record(const std::filesystem::path& path, const PairRecord& record);
+
+/// None if the file is missing or damaged, so that the pair is done again.
+std::optional<PairRecord> read_record(const std::filesystem::path& path);
+
+}  // namespace gravreg::site
