@@ -46,12 +46,12 @@ std::size_t BlockReader::batch_points() const {
 }
 
 void BlockReader::read_all(Content content, int threads, const std::function<void(const Batch&, int)>& take,
-                           const std::function<void(int)>& finish) {
+                           const BlockFinish& finish) {
     threads = std::max(threads, 1);
     // Long runs of neighbouring points suit a voxel grid, as long as there are enough of them to share out evenly.
     constexpr std::uint64_t kLongestRun = 8;
     const std::uint64_t blocks = block_count();
-    const std::uint64_t run = finish ? 1 : std::clamp<std::uint64_t>(blocks / 16 / threads, 1, kLongestRun);
+    const std::uint64_t run = finish.in_order ? 1 : std::clamp<std::uint64_t>(blocks / 16 / threads, 1, kLongestRun);
     std::vector<Scratch> scratch(threads);
     TaskQueue queue;
     begin_pass();
@@ -60,7 +60,8 @@ void BlockReader::read_all(Content content, int threads, const std::function<voi
         for (std::uint64_t block = task * run; block < std::min(blocks, (task + 1) * run); ++block) {
             read_block(block, content, scratch[worker], sink);
         }
-        if (finish) queue.in_order(task, [&] { finish(worker); });
+        if (finish.at_once) finish.at_once(worker);
+        if (finish.in_order) queue.in_order(task, [&] { finish.in_order(worker); });
     });
     pass_warnings_ = end_pass();
 }

@@ -49,6 +49,12 @@ struct Scratch {
     std::vector<double> xyz;
 };
 
+/// What a worker does after the last batch of a block. Either may be empty.
+struct BlockFinish {
+    std::function<void(int worker)> at_once;
+    std::function<void(int worker)> in_order;  ///< for one block at a time, and in file order
+};
+
 inline constexpr std::size_t kBatchPoints = 4096;
 
 class BlockReader : public ScanReader {
@@ -62,12 +68,13 @@ public:
     const ScanDescription& description() const { return description_; }
     const Layout& layout() const { return description_.layout; }
 
-    /// One pass over the file. Workers call `take` for each batch of a block, then `finish`, which if given runs for
-    /// one block at a time and in file order.
+    /// One pass over the file. Workers call `take` for each batch of a block, and then `finish`.
     void read_all(Content content, int threads, const std::function<void(const Batch&, int worker)>& take,
-                  const std::function<void(int worker)>& finish = {});
+                  const BlockFinish& finish = {});
     /// As sample_points. Returns whether that was the whole file.
     bool sample(std::size_t count, Content content, const BatchSink& sink);
+    /// Values beside the coordinates that the last pass over whole records could not read as numbers.
+    virtual std::uint64_t unreadable_values() const { return 0; }
 
 protected:
     BlockReader(InputFile file, ScanDescription description);

@@ -129,8 +129,7 @@ const Field* Layout::packed_colour() const {
 std::optional<FieldTriple> Layout::colour() const {
     const Field* packed = packed_colour();
     if (packed == nullptr) return find_triple("red", "green", "blue");
-    return FieldTriple{Field("red", Type::kU8, packed->offset + 2), Field("green", Type::kU8, packed->offset + 1),
-                       Field("blue", Type::kU8, packed->offset)};
+    return packed_channels(packed->offset);
 }
 
 std::optional<Field> Layout::alpha() const {
@@ -148,11 +147,16 @@ std::vector<std::string> Layout::usual_names() const {
     std::vector<std::string> names{"x", "y", "z"};
     for (const Field& field : fields) {
         const std::string& name = field.name;
-        if (name == "x" || name == "y" || name == "z") continue;
+        if (field.is_axis()) continue;
         if ((channels && (name == "green" || name == "blue")) || (has_alpha && name == "alpha")) continue;
         names.push_back(channels && name == "red" ? (has_alpha ? "rgba" : "rgb") : name);
     }
     return names;
+}
+
+FieldTriple packed_channels(std::size_t offset) {
+    return {Field("red", Type::kU8, offset + 2), Field("green", Type::kU8, offset + 1),
+            Field("blue", Type::kU8, offset)};
 }
 
 std::string name_key(std::string_view name) {

@@ -71,6 +71,7 @@ struct Field {
     Field(std::string field_name, Type field_type, std::size_t field_offset = 0, std::size_t field_count = 1)
         : name(std::move(field_name)), type(field_type), kept(field_type), offset(field_offset), count(field_count) {}
 
+    bool is_axis() const { return name == "x" || name == "y" || name == "z"; }
     bool is_scaled() const { return scale != 1 || bias != 0; }
     std::size_t size() const { return size_of(type) * count; }
     /// One value of an array, named "name_index".
@@ -107,6 +108,9 @@ struct Layout {
     std::vector<Field> fields;  ///< padding has none
     std::size_t record_size = 0;
 };
+
+/// The channels of PCL's packed colour at `offset`, as red, green and blue.
+FieldTriple packed_channels(std::size_t offset);
 
 /// Lower case, with letters and digits only, and without a unit in brackets: "Normal X [m]" is "normalx".
 std::string name_key(std::string_view name);

@@ -41,6 +41,7 @@ enum ExtraOffset : std::size_t {
     kExtraBias = 136
 };
 
+inline constexpr unsigned kWktFlag = 16;  ///< of the global encoding
 inline constexpr std::size_t kExtraDescriptorSize = 192;
 inline constexpr std::size_t kRecordHeaderSize = 54;
 inline constexpr std::size_t kExtendedRecordHeaderSize = 60;

@@ -6,16 +6,13 @@
 namespace gravreg::io {
 namespace {
 
-constexpr std::size_t kWindow = 8192;
-constexpr std::size_t kLongestLiteral = 32;
-constexpr std::size_t kLongestMatch = 264;
 /// Copies move whole words, and may run this far past their end.
 constexpr std::size_t kOverrun = 32;
 
 }  // namespace
 
 std::size_t LzfStream::stale_bytes() const {
-    return taken_ > kWindow ? taken_ - kWindow : 0;
+    return taken_ > kLzfWindow ? taken_ - kLzfWindow : 0;
 }
 
 LzfStream LzfStream::bookmark() const {
@@ -34,9 +31,9 @@ bool LzfStream::decode(const std::uint8_t* input, std::size_t size, std::size_t 
     std::size_t out = decoded_;
     while (out < wanted && in < size) {
         const std::size_t control = input[in];
-        if (control < kLongestLiteral) {
+        if (control < kLzfLongestLiteral) {
             if (in + control + 2 > size) break;
-            std::memcpy(output + out, input + in + 1, kLongestLiteral);
+            std::memcpy(output + out, input + in + 1, kLzfLongestLiteral);
             in += control + 2;
             out += control + 1;
             continue;
@@ -67,10 +64,11 @@ const std::uint8_t* LzfStream::read(const InputFile& file, std::size_t size, std
         decoded_ -= stale;
     }
     const std::size_t wanted = taken_ + size;
-    output_.resize(std::max(output_.size(), wanted + kLongestMatch + kOverrun));
+    output_.resize(std::max(output_.size(), wanted + kLzfLongestMatch + kOverrun));
     while (decoded_ < wanted) {
         const std::size_t missing = wanted - decoded_;
-        const std::size_t piece = std::min<std::uint64_t>(missing + missing / 16 + 2 * kLongestLiteral, end_ - next_);
+        const std::size_t piece =
+            std::min<std::uint64_t>(missing + missing / 16 + 2 * kLzfLongestLiteral, end_ - next_);
         input.resize(std::max(input.size(), piece + kOverrun));
         file.read(next_, input.data(), piece);
         if (!decode(input.data(), piece, wanted)) return nullptr;

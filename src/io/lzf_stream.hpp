@@ -8,6 +8,10 @@
 
 namespace gravreg::io {
 
+inline constexpr std::size_t kLzfWindow = 8192;
+inline constexpr std::size_t kLzfLongestLiteral = 32;
+inline constexpr std::size_t kLzfLongestMatch = 264;
+
 /// A place in the decoded stream. LZF looks back 8 KiB at most, so that much history is all it takes to resume.
 class LzfStream {
 public:

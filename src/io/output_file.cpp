@@ -59,11 +59,6 @@ int open_unnamed([[maybe_unused]] const fs::path& folder) {
     return -1;
 }
 
-bool is_device_or_pipe(const fs::path& path) {
-    std::error_code error;
-    return fs::is_other(fs::status(path, error));
-}
-
 }  // namespace
 
 OutputFile::OutputFile(const fs::path& path) : path_(path), in_place_(is_device_or_pipe(path)) {
@@ -152,6 +147,11 @@ void OutputFile::commit() {
     if (closed != 0 && errno != EINTR) fail_to_write(path_);
     if (!temporary_.empty() && std::rename(temporary_.c_str(), destination_.c_str()) != 0) fail_to_write(path_);
     temporary_.clear();
+}
+
+bool is_device_or_pipe(const fs::path& path) {
+    std::error_code error;
+    return fs::is_other(fs::status(path, error));
 }
 
 void write_file(const fs::path& path, std::string_view content) {

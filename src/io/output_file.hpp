@@ -39,6 +39,9 @@ private:
     bool in_place_ = false;
 };
 
+/// Whether OutputFile would write in place, where nothing can be taken back.
+bool is_device_or_pipe(const std::filesystem::path& path);
+
 /// Writes a whole file through OutputFile.
 void write_file(const std::filesystem::path& path, std::string_view content);
 

@@ -63,8 +63,7 @@ private:
                 std::min<std::uint64_t>(batch_points(), (skipping ? first : first + count) - point);
             for (std::size_t i = 0; i < streams.size(); ++i) {
                 const Field& field = layout().fields[i];
-                if (content == Content::kPoints && field.name != "x" && field.name != "y" && field.name != "z")
-                    continue;
+                if (content == Content::kPoints && !field.is_axis()) continue;
                 const std::uint8_t* values = streams[i].read(file(), size * field.size(), compressed);
                 if (values == nullptr) file().fail(kDamaged);
                 if (!skipping)

@@ -220,10 +220,6 @@ std::vector<std::string> RowReader::end_pass() {
         warnings.push_back("holds more points than its header says: " + std::to_string(tally_.rows) + ", not " +
                            std::to_string(stated) + "; all were read");
     }
-    if (tally_.unreadable_values > 0) {
-        warnings.push_back(std::to_string(tally_.unreadable_values) +
-                           " values beside the coordinates are not numbers, and were read as missing");
-    }
     return warnings;
 }
 
@@ -239,16 +235,15 @@ std::vector<double> read_columns(const TextFile& text, TextBody body, std::size_
     RowReader reader(text, description, std::move(body));
     std::vector<double> values;
     std::vector<std::vector<double>> blocks(std::max(threads, 1));
-    reader.read_all(
-        Content::kRecords, threads,
-        [&](const Batch& batch, int worker) {
-            const auto* first = reinterpret_cast<const double*>(batch.records);
-            blocks[worker].insert(blocks[worker].end(), first, first + batch.count * columns.size());
-        },
-        [&](int worker) {
-            values.insert(values.end(), blocks[worker].begin(), blocks[worker].end());
-            blocks[worker].clear();
-        });
+    const auto take = [&](const Batch& batch, int worker) {
+        const auto* first = reinterpret_cast<const double*>(batch.records);
+        blocks[worker].insert(blocks[worker].end(), first, first + batch.count * columns.size());
+    };
+    const auto append = [&](int worker) {
+        values.insert(values.end(), blocks[worker].begin(), blocks[worker].end());
+        blocks[worker].clear();
+    };
+    reader.read_all(Content::kRecords, threads, take, {{}, append});
     return values;
 }
 

@@ -32,6 +32,8 @@ class RowReader : public BlockReader {
 public:
     RowReader(const TextFile& text, const ScanDescription& description, TextBody body);
 
+    std::uint64_t unreadable_values() const override { return tally_.unreadable_values; }
+
 private:
     /// What a pass has seen so far.
     struct Tally {

@@ -1,0 +1,167 @@
+#include "io/recoder.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gravreg::io {
+
+ChannelReport channel_to_bytes(const double* values, std::size_t count, double full, std::uint8_t* bytes,
+                               std::size_t stride) {
+    double largest = 0;
+    bool exact = true;
+    const bool wide = full > 255;
+    const double factor = 255 / full;
+    for (std::size_t i = 0; i < count; ++i) {
+        const double value = values[i];
+        largest = std::max(largest, value);
+        const double clamped = std::min(full, std::max(0.0, value));  // and NaN becomes 0
+        int byte = 0;
+        if (wide) {
+            // Programs widen a byte by shifting it, or by repeating it.
+            byte = static_cast<int>(clamped) >> 8;
+            exact &= (value == byte * 256) | (value == byte * 257);
+        } else {
+            byte = static_cast<int>(std::lrint(clamped * factor));
+            exact &= std::abs(value * factor - byte) < 0.01;
+        }
+        bytes[i * stride] = static_cast<std::uint8_t>(byte);
+    }
+    return {largest, exact};
+}
+
+std::size_t move_points(const Pose& pose, const double* xyz, std::size_t count, bool keep_zeros, double* moved) {
+    const Pose m = pose;  // a copy cannot alias `moved`, so it stays in registers
+    std::size_t zeros = 0;
+    for (std::size_t i = 0; i < 3 * count; i += 3) {
+        const double x = xyz[i];
+        const double y = xyz[i + 1];
+        const double z = xyz[i + 2];
+        for (std::size_t k = 0; k < 3; ++k)
+            moved[i + k] = m[4 * k] * x + m[4 * k + 1] * y + m[4 * k + 2] * z + m[4 * k + 3];
+        if (x == 0 && y == 0 && z == 0) {
+            ++zeros;
+            if (keep_zeros) std::fill_n(moved + i, 3, 0.0);
+        }
+    }
+    return zeros;
+}
+
+std::size_t store_points(const double* xyz, std::size_t count, Type type, std::uint8_t* records,
+                         std::size_t record_size) {
+    if (type == Type::kF64) {
+        copy_column(reinterpret_cast<const std::uint8_t*>(xyz), 3 * sizeof(double), records, record_size,
+                    3 * sizeof(double), count);
+        return 0;
+    }
+    // Below 2^14 every float is near enough. Testing the exponents' bits together is cheaper than testing each value.
+    constexpr std::uint32_t kMagnitude = 0x7FFFFFFF;
+    constexpr std::uint32_t kLimit = 0x46800000;
+    std::uint32_t beyond = 0;
+    const auto put = [&](std::uint8_t* place, double value) {
+        const auto single = static_cast<float>(value);
+        beyond |= kLimit - 1 - (load<std::uint32_t>(&single) & kMagnitude);
+        store(place, single);
+    };
+    if (record_size == 3 * sizeof(float)) {
+        for (std::size_t i = 0; i < 3 * count; ++i) put(records + i * sizeof(float), xyz[i]);
+    } else {
+        for (std::size_t i = 0; i < count; ++i) {
+            for (std::size_t k = 0; k < 3; ++k) put(records + i * record_size + k * sizeof(float), xyz[3 * i + k]);
+        }
+    }
+    return beyond <= kMagnitude ? 0 : 3 * count - std::count_if(xyz, xyz + 3 * count, fits_float);
+}
+
+std::vector<FieldTriple> direction_fields(const Layout& layout) {
+    std::vector<FieldTriple> triples;
+    for (const std::string stem : {"normal_", "principal_curvature_", "wave_"}) {
+        if (const auto triple = layout.find_triple(stem + "x", stem + "y", stem + "z")) triples.push_back(*triple);
+    }
+    return triples;
+}
+
+void Recoder::copy(const Field& from, const Field& to) {
+    const bool same_bytes =
+        from.type == to.type && from.bits == 0 && to.bits == 0 && !from.is_scaled() && !to.is_scaled();
+    if (from.count > 1) {
+        for (std::size_t k = 0; k < from.count; ++k) copy(from.element(k), to.element(k));
+    } else if (same_bytes) {
+        const bool joins = !runs_.empty() && runs_.back().from + runs_.back().size == from.offset &&
+                           runs_.back().to + runs_.back().size == to.offset;
+        if (!joins) runs_.push_back({from.offset, to.offset, 0});
+        runs_.back().size += from.size();
+    } else if (from.bits != 0 && to.bits == 0 && to.type == Type::kU8) {
+        steps_.emplace_back(
+            [source = from.offset, target = to.offset, shift = from.shift, bits = from.bits](const Job& job) {
+                const std::uint8_t* in = job.from + source;
+                std::uint8_t* out = job.to + target;
+                const std::size_t in_step = job.from_size;
+                const std::size_t out_step = job.to_size;
+                const unsigned down = shift;
+                const unsigned mask = (1U << bits) - 1;
+                for (std::size_t i = 0, n = job.count; i < n; ++i) out[i * out_step] = in[i * in_step] >> down & mask;
+            });
+    } else {
+        steps_.emplace_back([from, to](const Job& job) {
+            job.load(from);
+            job.state.altered_values += job.store(to);
+        });
+    }
+}
+
+void Recoder::scale(const Field& from, const Field& to, double factor, double shift) {
+    steps_.emplace_back([from, to, factor, shift](const Job& job) {
+        job.load(from);
+        for (std::size_t i = 0; i < job.count; ++i) job.state.values[i] = job.state.values[i] * factor + shift;
+        job.store(to);
+    });
+}
+
+void Recoder::fill(const Field& to, double value) {
+    if (to.bits != 0) {
+        steps_.emplace_back(
+            [to, value](const Job& job) { store_column(to, job.to, job.to_size, job.count, &value, 0); });
+        return;
+    }
+    std::array<std::uint8_t, sizeof(double)> bytes{};
+    store_column(Field("", to.type), bytes.data(), 0, 1, &value);
+    steps_.emplace_back([bytes, offset = to.offset, size = to.size()](const Job& job) {
+        copy_column(bytes.data(), 0, job.to + offset, job.to_size, size, job.count);
+    });
+}
+
+void Recoder::rotate(const FieldTriple& from, const FieldTriple& to, const Pose& pose) {
+    Pose rotation = pose;
+    rotation[3] = rotation[7] = rotation[11] = 0;
+    steps_.emplace_back([from, to, rotation](const Job& job) {
+        double* xyz = job.state.values.data();
+        load_triples(from, job.from, job.from_size, job.count, xyz);
+        move_points(rotation, xyz, job.count, true, xyz);
+        for (std::size_t k = 0; k < 3; ++k) store_column(to[k], job.to, job.to_size, job.count, xyz + k, 3);
+    });
+}
+
+void Recoder::colour(const FieldTriple& from, const FieldTriple& to, ColourDepth depth) {
+    for (std::size_t k = 0; k < 3; ++k) {
+        if (from[k].type == Type::kU8 && !from[k].is_scaled() && depth.full == 255) {
+            copy(from[k], to[k]);
+            continue;
+        }
+        steps_.emplace_back([channel = from[k], offset = to[k].offset, depth](const Job& job) {
+            job.load(channel);
+            const ChannelReport report =
+                channel_to_bytes(job.state.values.data(), job.count, depth.full, job.to + offset, job.to_size);
+            job.state.colour_is_deeper |= report.largest > depth.full || (depth.exact && !report.exact);
+        });
+    }
+}
+
+void Recoder::apply(const std::uint8_t* from, std::size_t from_size, std::uint8_t* to, std::size_t to_size,
+                    std::size_t count, State& state) const {
+    state.values.resize(std::max(state.values.size(), 3 * count));
+    for (const ByteRun& run : runs_) copy_column(from + run.from, from_size, to + run.to, to_size, run.size, count);
+    const Job job{from, from_size, to, to_size, count, state};
+    for (const auto& step : steps_) step(job);
+}
+
+}  // namespace gravreg::io

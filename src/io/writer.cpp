@@ -1,0 +1,91 @@
+#include "io/writer.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "io/cells.hpp"
+#include "io/text.hpp"
+#include "io/writers.hpp"
+
+namespace gravreg::io {
+
+namespace fs = std::filesystem;
+
+std::optional<CloudFormat> choose_format(const fs::path& output, const WriteOptions& options) {
+    const std::string extension = lower_case(output.extension().string());
+    const bool pcd = extension != ".ply" && extension != ".las";
+    if (pcd && extension != ".pcd" && has_scan_name("scan" + extension)) {
+        throw FileError(output, "cannot write " + extension + " files; name the output .pcd, .ply or .las");
+    }
+    if (pcd) return options.compress ? CloudFormat::kCompressedPcd : CloudFormat::kPcd;
+    if (options.compress) throw FileError(output, "--compress is for PCD only");
+    if (extension == ".ply") return CloudFormat::kPly;
+    if (options.offset) throw FileError(output, "--offset is for PCD and PLY only, as LAS holds map coordinates");
+    return std::nullopt;
+}
+
+Pose without_offset(Pose pose, const WriteOptions& options) {
+    for (std::size_t k = 0; k < 3 && options.offset; ++k) pose[4 * k + 3] -= (*options.offset)[k];
+    return pose;
+}
+
+std::string note_on_doubles(const std::array<Range, 3>& moved, const WriteOptions& options) {
+    std::string note =
+        "x, y and z are doubles, as floats would round them by 0.5 mm or more. PCL 1.13 needs floats, and loads "
+        "doubles "
+        "as zeros";
+    constexpr double kWidestForFloats = 30000;
+    std::string offset;
+    for (std::size_t k = 0; k < 3; ++k) {
+        if (!(moved[k].high - moved[k].low < kWidestForFloats)) {
+            return note + "; --offset X,Y,Z subtracts an offset, but these points are too far apart for any to help";
+        }
+        const double centre = (moved[k].low + moved[k].high) / 2 + (options.offset ? (*options.offset)[k] : 0);
+        offset += (k == 0 ? "" : ",") + format_number(std::round(centre / 1000) * 1000);
+    }
+    return note + "; --offset " + offset + " subtracts that offset and writes floats";
+}
+
+void note_losses(const BlockReader& reader, std::uint64_t altered_values, WriteResult& result) {
+    for (const std::string& name : reader.description().dropped) {
+        result.notes.push_back("leaves out the source's " + quote(name) + ", which is not a fixed count of numbers");
+    }
+    if (reader.unreadable_values() > 0) {
+        result.notes.push_back(std::to_string(reader.unreadable_values()) +
+                               " values beside the coordinates are not numbers in the source, and became NaN or 0");
+    }
+    if (altered_values > 0) {
+        result.notes.push_back(std::to_string(altered_values) +
+                               " values did not fit their field's type, and were rounded or clamped");
+    }
+}
+
+WriteResult with_named_notes(WriteResult result, const fs::path& output) {
+    for (std::string& note : result.notes) note.insert(0, output.string() + ": ");
+    return result;
+}
+
+void check_scan_output(const fs::path& output, const std::vector<fs::path>& inputs, const WriteOptions& options) {
+    check_output(output, inputs);
+    choose_format(output, options);
+}
+
+WriteResult write_moved_scan(const PlacedScan& source, const fs::path& target, const fs::path& output,
+                             const ReadOptions& read_options, const WriteOptions& write_options, int threads) {
+    check_scan_output(output, {source.path, target}, write_options);
+    const std::optional<CloudFormat> format = choose_format(output, write_options);
+    const auto reader = open_blocks(source.path, read_options);
+    const WriteJob job{*reader, without_offset(source.pose, write_options), output, write_options,
+                       std::max(threads, 1)};
+    const auto write = [&](const ScanFacts& facts) {
+        return with_named_notes(format ? write_cloud(job, facts, *format) : write_las(job, facts, target), output);
+    };
+    try {
+        if (!is_device_or_pipe(output)) return write(sample_facts(*reader, job.pose));
+    } catch (const Contradiction&) {
+        // The sample missed something, and its output is gone. Look at every point this time.
+    }
+    return write(complete_facts(*reader, job.pose, job.threads));
+}
+
+}  // namespace gravreg::io
