@@ -1,0 +1,97 @@
+#include "kernels/point_index.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "kernels/memory.h"
+
+static uint64_t key_of(const gk_index* index, const float* point) {
+    return gk_bucket_key(gk_bucket_number(index, point[0]), gk_bucket_number(index, point[1]),
+                         gk_bucket_number(index, point[2]));
+}
+
+static bool resize_slots(gk_index* index, int bits) {
+    gk_bucket* old = index->slots;
+    const size_t old_size = old ? (size_t)1 << index->slot_bits : 0;
+    gk_bucket* slots = gk_allocate(sizeof *slots << bits);
+    if (!slots) return false;
+    memset(slots, 0, sizeof *slots << bits);
+    index->slots = slots;
+    index->slot_bits = bits;
+    for (size_t i = 0; i < old_size; ++i) {
+        if (old[i].count) *gk_find_bucket(index, old[i].key) = old[i];
+    }
+    free(old);
+    return true;
+}
+
+/* Numbers the buckets as they appear, which keeps the input's locality. Leaves each point's bucket in `numbers`, and
+   each bucket's number in its `first`. Returns how many there are, or SIZE_MAX without memory. */
+static size_t count_buckets(gk_index* index, const float* xyz, uint32_t* numbers) {
+    size_t buckets = 0;
+    for (size_t i = 0; i < index->count; ++i) {
+        /* Most look-ups are of empty buckets, and a table a third full ends those quickly. */
+        if (3 * buckets >= (size_t)1 << index->slot_bits && !resize_slots(index, index->slot_bits + 1)) return SIZE_MAX;
+        const uint64_t key = key_of(index, xyz + 3 * i);
+        gk_bucket* bucket = gk_find_bucket(index, key);
+        if (!bucket->count) *bucket = (gk_bucket){key, (uint32_t)buckets++, 0};
+        ++bucket->count;
+        numbers[i] = bucket->first;
+    }
+    return buckets;
+}
+
+static void place_points(gk_index* index, const float* xyz, const uint32_t* numbers, uint32_t* places, size_t buckets) {
+    const size_t slot_count = (size_t)1 << index->slot_bits;
+    for (size_t s = 0; s < slot_count; ++s) {
+        if (index->slots[s].count) places[index->slots[s].first + 1] = index->slots[s].count;
+    }
+    for (size_t b = 0; b < buckets; ++b) places[b + 1] += places[b];
+    for (size_t s = 0; s < slot_count; ++s) index->slots[s].first = places[index->slots[s].first];
+    for (size_t i = 0; i < index->count; ++i) {
+        const uint32_t place = places[numbers[i]]++;
+        index->x[place] = xyz[3 * i];
+        index->y[place] = xyz[3 * i + 1];
+        index->z[place] = xyz[3 * i + 2];
+        index->id[place] = (uint32_t)i;
+    }
+    for (size_t i = index->count; i < index->count + GK_LANES; ++i) {
+        index->x[i] = index->y[i] = index->z[i] = 0;
+        index->id[i] = 0;
+    }
+}
+
+bool gk_index_build(gk_index* index, const float* xyz, size_t count, float bucket_size) {
+    *index = (gk_index){.count = count, .size = bucket_size, .inverse_size = 1 / bucket_size};
+    if (count > INT32_MAX) return false;
+    const size_t padded = count + GK_LANES;
+    int bits = 4;
+    while ((size_t)8 << bits < count) ++bits;
+    index->x = gk_allocate(4 * padded * sizeof(float));
+    uint32_t* numbers = gk_allocate(count * sizeof *numbers);
+    const size_t buckets =
+        index->x && numbers && resize_slots(index, bits) ? count_buckets(index, xyz, numbers) : SIZE_MAX;
+    uint32_t* places = buckets == SIZE_MAX ? NULL : calloc(buckets + 1, sizeof *places);
+    const bool built = places != NULL;
+    if (built) {
+        index->y = index->x + padded;
+        index->z = index->y + padded;
+        index->id = (uint32_t*)(index->z + padded);
+        place_points(index, xyz, numbers, places, buckets);
+    } else {
+        gk_index_release(index);
+    }
+    free(places);
+    free(numbers);
+    return built;
+}
+
+void gk_index_release(gk_index* index) {
+    free(index->x);
+    free(index->slots);
+    *index = (gk_index){0};
+}
+
+size_t gk_index_bytes(const gk_index* index) {
+    return 4 * index->count * sizeof(float) + (sizeof(gk_bucket) << index->slot_bits);
+}

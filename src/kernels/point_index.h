@@ -1,0 +1,58 @@
+/* Points grouped by cubic bucket, for searches within a radius of about the bucket's size. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+enum { GK_LANES = 8 };
+
+typedef struct {
+    uint64_t key;
+    uint32_t first, count; /* a count of 0 marks an empty slot */
+} gk_bucket;
+
+typedef struct {
+    size_t count;
+    float *x, *y, *z; /* bucket by bucket, and readable for GK_LANES more */
+    uint32_t* id;     /* each one's place in the input; ascending within a bucket */
+    float size;       /* of a bucket */
+    float inverse_size;
+    gk_bucket* slots; /* open addressing */
+    int slot_bits;
+} gk_index;
+
+/* Copies packed, finite triples. False without memory, and then there is nothing to release. */
+bool gk_index_build(gk_index* index, const float* xyz, size_t count, float bucket_size);
+void gk_index_release(gk_index* index);
+size_t gk_index_bytes(const gk_index* index);
+
+/* Places too far out to number share the outermost buckets, which costs time and never a neighbour. */
+static inline int32_t gk_bucket_number(const gk_index* index, float coordinate) {
+    const float limit = (float)((1 << 20) - 2);
+    float scaled = coordinate * index->inverse_size;
+    scaled = scaled > -limit ? scaled : -limit;
+    scaled = scaled < limit ? scaled : limit;
+    const int32_t whole = (int32_t)scaled;
+    return whole - (scaled < (float)whole) + (1 << 20);
+}
+
+static inline uint64_t gk_bucket_key(int32_t x, int32_t y, int32_t z) {
+    return (uint64_t)x | (uint64_t)y << 21 | (uint64_t)z << 42;
+}
+
+/* The bucket with this key, or the empty slot where it would go. */
+static inline gk_bucket* gk_find_bucket(const gk_index* index, uint64_t key) {
+    const size_t mask = ((size_t)1 << index->slot_bits) - 1;
+    size_t slot = (key ^ key >> 31) * 0x9E3779B97F4A7C15u >> (64 - index->slot_bits);
+    while (index->slots[slot].count && index->slots[slot].key != key) slot = (slot + 1) & mask;
+    return &index->slots[slot];
+}
+
+#ifdef __cplusplus
+}
+#endif

@@ -1,0 +1,191 @@
+#include <math.h>
+#include <stdlib.h>
+
+#include "kernels/memory.h"
+#include "kernels/voxel_store.h"
+
+/* So that a cached 32-bit sum of offsets cannot overflow. */
+#define POINTS_BETWEEN_FLUSHES ((size_t)1 << (32 - GK_OFFSET_BITS))
+
+enum { PAGES_PER_SLAB = 146, FIRST_SLOT_BITS = 10 }; /* a slab is just under 4 MiB */
+
+struct gk_slab {
+    gk_slab* older;
+    int used;
+    gk_total pages[PAGES_PER_SLAB][GK_PAGE_CELLS];
+};
+
+static gk_total* new_page(gk_grid* grid) {
+    gk_total* page = NULL;
+    omp_set_lock(&grid->slab_lock);
+    if (!grid->slab || grid->slab->used == PAGES_PER_SLAB) {
+        gk_slab* slab = gk_allocate(sizeof *slab);
+        if (slab) {
+            slab->older = grid->slab;
+            slab->used = 0;
+            grid->slab = slab;
+        }
+    }
+    if (grid->slab && grid->slab->used < PAGES_PER_SLAB) page = grid->slab->pages[grid->slab->used++];
+    omp_unset_lock(&grid->slab_lock);
+    return page;
+}
+
+static uint32_t home_slot(uint64_t key, int bits) {
+    return (uint32_t)((key ^ key >> 31) * GK_KEY_HASH >> (64 - bits));
+}
+
+/* Doubles the table, which is kept at most half full. */
+static bool grow_shard(gk_shard* shard) {
+    const int bits = shard->slots ? shard->slot_bits + 1 : FIRST_SLOT_BITS;
+    if (bits > 31) return false;
+    const uint32_t size = 1u << bits;
+    gk_total** pages = realloc(shard->pages, size / 2 / GK_PAGE_CELLS * sizeof(gk_total*));
+    if (!pages) return false;
+    shard->pages = pages;
+    uint32_t* slots = calloc(size, sizeof *slots);
+    if (!slots) return false;
+    for (uint32_t number = 0; number < shard->count; ++number) {
+        uint32_t slot = home_slot(gk_shard_cell(shard, number)->key, bits);
+        while (slots[slot]) slot = (slot + 1) & (size - 1);
+        slots[slot] = number + 1;
+    }
+    free(shard->slots);
+    shard->slots = slots;
+    shard->slot_bits = bits;
+    return true;
+}
+
+static bool merge_into(gk_grid* grid, gk_shard* shard, const gk_partial* batch, int count) {
+    if ((!shard->slots || shard->count + GK_BATCH > 1u << (shard->slot_bits - 1)) && !grow_shard(shard)) return false;
+    const uint32_t mask = (1u << shard->slot_bits) - 1;
+
+    /* Both look-ups miss the cache on a large grid, so start them all before using any. */
+    uint32_t homes[GK_BATCH];
+    for (int i = 0; i < count; ++i) {
+        homes[i] = home_slot(batch[i].key, shard->slot_bits);
+        __builtin_prefetch(&shard->slots[homes[i]]);
+    }
+    for (int i = 0; i < count; ++i) {
+        if (!shard->slots[homes[i]]) continue;
+        const gk_total* cell = gk_shard_cell(shard, shard->slots[homes[i]] - 1);
+        __builtin_prefetch(cell);
+        __builtin_prefetch(&cell->picks[GK_PICKS - 1]);
+    }
+
+    for (int i = 0; i < count; ++i) {
+        const gk_partial* part = &batch[i];
+        uint32_t slot = homes[i];
+        while (shard->slots[slot] && gk_shard_cell(shard, shard->slots[slot] - 1)->key != part->key) {
+            slot = (slot + 1) & mask;
+        }
+        if (!shard->slots[slot]) {
+            if (shard->count % GK_PAGE_CELLS == 0) {
+                shard->pages[shard->count / GK_PAGE_CELLS] = new_page(grid);
+                if (!shard->pages[shard->count / GK_PAGE_CELLS]) return false;
+            }
+            *gk_shard_cell(shard, shard->count) =
+                (gk_total){part->key, {0}, {GK_NO_PICK, GK_NO_PICK, GK_NO_PICK, GK_NO_PICK}};
+            shard->slots[slot] = ++shard->count;
+        }
+        gk_total* cell = gk_shard_cell(shard, shard->slots[slot] - 1);
+        for (int k = 0; k < 4; ++k) cell->sums[k] += part->sums[k];
+        for (int k = 0; k < GK_PICKS; ++k) {
+            cell->picks[k] = part->picks[k] < cell->picks[k] ? part->picks[k] : cell->picks[k];
+        }
+    }
+    return true;
+}
+
+void gk_grid_merge_batch(gk_grid* grid, gk_worker* worker, int shard) {
+    omp_set_lock(&grid->shards[shard].lock);
+    if (!merge_into(grid, &grid->shards[shard], worker->batches[shard], worker->batched[shard])) worker->failed = true;
+    omp_unset_lock(&grid->shards[shard].lock);
+    worker->batched[shard] = 0;
+}
+
+static void flush_cache(gk_grid* grid, gk_worker* worker) {
+    for (int i = 0; i < 1 << GK_CACHE_BITS; ++i) {
+        if (worker->cache[i].key != GK_NO_KEY) gk_grid_evict(grid, worker, &worker->cache[i]);
+        worker->cache[i].key = GK_NO_KEY;
+    }
+    worker->since_flush = 0;
+}
+
+gk_grid* gk_grid_create(double voxel, const double centre[3], int workers, bool portable) {
+    gk_grid* grid = calloc(1, sizeof *grid);
+    if (!grid) return NULL;
+    grid->workers = calloc((size_t)workers, sizeof(gk_worker*));
+    if (!grid->workers) {
+        free(grid);
+        return NULL;
+    }
+    grid->worker_count = workers;
+    grid->scale = (1 << GK_OFFSET_BITS) / voxel;
+    grid->kernels = gk_select_kernels(portable);
+    /* A corner on a round number of cells keeps the coarser grids, too, on multiples of their own size. */
+    const double round_cells = 1 << 16;
+    for (int axis = 0; axis < 3; ++axis) {
+        const double corner = round(centre[axis] / voxel / round_cells) * round_cells - (1 << (GK_AXIS_BITS - 1));
+        grid->bias[axis] = corner * (1 << GK_OFFSET_BITS);
+    }
+    omp_init_lock(&grid->slab_lock);
+    for (int i = 0; i < GK_SHARDS; ++i) omp_init_lock(&grid->shards[i].lock);
+    return grid;
+}
+
+void gk_grid_destroy(gk_grid* grid) {
+    if (!grid) return;
+    for (int i = 0; i < GK_SHARDS; ++i) {
+        omp_destroy_lock(&grid->shards[i].lock);
+        free(grid->shards[i].slots);
+        free(grid->shards[i].pages);
+    }
+    while (grid->slab) {
+        gk_slab* older = grid->slab->older;
+        free(grid->slab);
+        grid->slab = older;
+    }
+    for (int i = 0; i < grid->worker_count; ++i) free(grid->workers[i]);
+    omp_destroy_lock(&grid->slab_lock);
+    free(grid->workers);
+    free(grid);
+}
+
+bool gk_grid_add(gk_grid* grid, int worker_number, const double* xyz, size_t count) {
+    gk_worker* worker = grid->workers[worker_number];
+    if (!worker) {
+        worker = grid->workers[worker_number] = calloc(1, sizeof *worker);
+        if (!worker) return false;
+        for (int i = 0; i < 1 << GK_CACHE_BITS; ++i) worker->cache[i].key = GK_NO_KEY;
+    }
+    while (count > 0) {
+        const size_t room = POINTS_BETWEEN_FLUSHES - worker->since_flush;
+        const size_t step = count < room ? count : room;
+        grid->kernels->fill_voxels(grid, worker, xyz, step);
+        worker->since_flush += step;
+        if (worker->since_flush == POINTS_BETWEEN_FLUSHES) flush_cache(grid, worker);
+        xyz += 3 * step;
+        count -= step;
+    }
+    return !worker->failed;
+}
+
+bool gk_grid_finish(gk_grid* grid, gk_cells* out) {
+    uint64_t no_returns = 0;
+    uint64_t rejected = 0;
+    bool failed = false;
+#pragma omp parallel for num_threads(grid->worker_count) reduction(+ : no_returns, rejected) reduction(|| : failed)
+    for (int i = 0; i < grid->worker_count; ++i) {
+        gk_worker* worker = grid->workers[i];
+        if (!worker) continue;
+        flush_cache(grid, worker);
+        for (int shard = 0; shard < GK_SHARDS; ++shard) gk_grid_merge_batch(grid, worker, shard);
+        no_returns += worker->no_returns;
+        rejected += worker->rejected;
+        failed = failed || worker->failed;
+    }
+    *out = (gk_cells){.no_returns = no_returns, .rejected = rejected};
+    for (int axis = 0; axis < 3; ++axis) out->corner[axis] = grid->bias[axis] / grid->scale;
+    return !failed && gk_grid_sort(grid, out);
+}

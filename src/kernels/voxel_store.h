@@ -1,0 +1,89 @@
+/* The inside of the voxel grid. Each worker sums points in a small cache, since neighbours in a scan mostly share a
+   cell. What the cache evicts is batched by shard, and merged into the shard's table under its lock. */
+#pragma once
+
+#include <omp.h>
+
+#include "kernels/kernels.h"
+#include "kernels/voxel_grid.h"
+
+enum {
+    GK_CACHE_BITS = 13,
+    GK_SHARD_BITS = 6,
+    GK_SHARDS = 1 << GK_SHARD_BITS,
+    GK_BATCH = 64,
+    GK_BLOCK_BITS = 4, /* a block of 16 x 16 x 16 cells stays in one shard */
+    GK_PAGE_CELLS = 512
+};
+
+#define GK_NO_KEY UINT64_MAX
+#define GK_NO_PICK UINT32_MAX
+#define GK_OFFSET_MASK ((1u << GK_OFFSET_BITS) - 1)
+#define GK_PACKED_MASK ((1u << 3 * GK_OFFSET_BITS) - 1)
+#define GK_AXIS_MASK ((1u << GK_AXIS_BITS) - 1)
+#define GK_KEY_HASH 0x9E3779B97F4A7C15u
+
+/* A pick is the point whose packed offset is least once scrambled, which is as good as a random choice and needs no
+   order. The two factors are inverses modulo 2^30. */
+#define GK_SCRAMBLE 0x2C9277B5u
+#define GK_UNSCRAMBLE 0x0C2BFE9Du
+
+typedef struct {
+    uint32_t sums[4]; /* of the offsets in x, y and z, and of 1 */
+    uint32_t picks[GK_PICKS];
+    uint64_t key; /* x | y << 21 | z << 42 */
+} gk_partial;
+
+typedef struct {
+    uint64_t key;
+    uint64_t sums[4];
+    uint32_t picks[GK_PICKS];
+} gk_total;
+
+typedef struct {
+    omp_lock_t lock;
+    uint32_t* slots; /* open addressing: a cell's number plus one, or 0 */
+    int slot_bits;
+    gk_total** pages;
+    uint32_t count;
+    char apart[64]; /* keeps neighbours' locks off one cache line */
+} gk_shard;
+
+typedef struct gk_worker {
+    gk_partial cache[1 << GK_CACHE_BITS];
+    gk_partial batches[GK_SHARDS][GK_BATCH];
+    int batched[GK_SHARDS];
+    uint64_t no_returns, rejected;
+    size_t since_flush;
+    bool failed;
+} gk_worker;
+
+typedef struct gk_slab gk_slab;
+
+struct gk_grid {
+    double scale;   /* file units to offset units */
+    double bias[3]; /* the corner, in offset units */
+    const gk_kernels* kernels;
+    int worker_count;
+    gk_worker** workers; /* each made at its first use */
+    omp_lock_t slab_lock;
+    gk_slab* slab; /* the newest; pages are cut from it */
+    gk_shard shards[GK_SHARDS];
+};
+
+static inline gk_total* gk_shard_cell(const gk_shard* shard, uint32_t number) {
+    return &shard->pages[number / GK_PAGE_CELLS][number % GK_PAGE_CELLS];
+}
+
+void gk_grid_merge_batch(gk_grid* grid, gk_worker* worker, int shard);
+
+static inline void gk_grid_evict(gk_grid* grid, gk_worker* worker, const gk_partial* entry) {
+    const uint64_t inside = (1u << GK_BLOCK_BITS) - 1;
+    const uint64_t block = entry->key & ~(inside | inside << GK_AXIS_BITS | inside << 2 * GK_AXIS_BITS);
+    const int shard = (int)((block ^ block >> 29) * GK_KEY_HASH >> (64 - GK_SHARD_BITS));
+    worker->batches[shard][worker->batched[shard]++] = *entry;
+    if (worker->batched[shard] == GK_BATCH) gk_grid_merge_batch(grid, worker, shard);
+}
+
+/* Turns the shards' tables into cells in Morton order. False without memory. */
+bool gk_grid_sort(const gk_grid* grid, gk_cells* out);
