@@ -1,0 +1,47 @@
+# PCL's own CMake package would load VTK and Qt, and link modules that are never called, at a cost to every start.
+find_path(PCL_INCLUDE_DIR pcl/point_cloud.h PATH_SUFFIXES pcl-1.13 pcl-1.14 pcl-1.15 pcl-1.12 REQUIRED)
+add_library(gravreg_pcl INTERFACE)
+target_include_directories(gravreg_pcl SYSTEM INTERFACE ${PCL_INCLUDE_DIR})
+target_link_libraries(gravreg_pcl INTERFACE Eigen3::Eigen)
+foreach(module keypoints features filters search kdtree common)
+    find_library(PCL_${module}_LIBRARY pcl_${module} REQUIRED)
+    target_link_libraries(gravreg_pcl INTERFACE ${PCL_${module}_LIBRARY})
+endforeach()
+
+set(presets "")
+foreach(name eth whu-tls roadside)
+    set(file ${PROJECT_SOURCE_DIR}/config/${name}.conf)
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${file})
+    file(READ ${file} text)
+    string(APPEND presets "{\"${name}\", R\"conf(${text})conf\"},\n")
+endforeach()
+file(CONFIGURE OUTPUT presets.inc CONTENT "${presets}" @ONLY)
+
+add_library(gravreg_pipeline STATIC
+    align.cpp
+    contest.cpp
+    evidence.cpp
+    explain.cpp
+    features.cpp
+    features_pcl.cpp
+    fine_fit.cpp
+    free_space.cpp
+    icp.cpp
+    match_search.cpp
+    plan_search.cpp
+    pyramid.cpp
+    registration.cpp
+    scan.cpp
+    scan_model.cpp
+    scanner.cpp
+    search.cpp
+    settings.cpp
+    surface.cpp
+    verdict.cpp
+    voxel_choice.cpp
+)
+target_include_directories(gravreg_pipeline PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+target_link_libraries(gravreg_pipeline
+    PUBLIC gravreg_io gravreg_kernels Eigen3::Eigen OpenMP::OpenMP_CXX
+    PRIVATE gravreg_solver gravreg_pcl
+)

@@ -1,6 +1,7 @@
 // Aligns two scans, and says whether the pose can be trusted.
 #pragma once
 
+#include <gravreg/verdict.hpp>
 #include <optional>
 #include <string>
 #include <vector>
@@ -8,11 +9,6 @@
 #include "pipeline/scan.hpp"
 
 namespace gravreg {
-
-enum class Verdict { kAligned, kAmbiguous, kFailed };
-
-/// "aligned", "ambiguous" or "failed".
-const char* verdict_name(Verdict verdict);
 
 /// A refined pose, and what the scans say of it.
 struct Candidate {
@@ -52,10 +48,16 @@ struct Alignment {
     double overlap = 0;  ///< share of the smaller surface that both scans saw
     double tilt_deg = 0;
     Fit fit;
+    std::vector<std::string> notes;  ///< what else the user should know
 };
 
-/// With `initial`, refines and judges that pose in place of searching for one.
+/// With `initial`, that pose is refined and judged, comes first among the candidates, and must beat what the search
+/// finds. Swapping the scans gives the same verdict and the inverse pose.
 Alignment align_scans(const Scan& source, const Scan& target, const Settings& settings, Timings& timings,
                       const std::optional<Pose>& initial = std::nullopt);
+
+/// Refines and judges a pose with no search for rivals, so it is quick. For a pose that other evidence has singled out.
+Alignment check_pose(const Scan& source, const Scan& target, const Settings& settings, Timings& timings,
+                     const Pose& pose);
 
 }  // namespace gravreg

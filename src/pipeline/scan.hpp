@@ -9,13 +9,15 @@
 #include <string>
 #include <vector>
 
+#include "pipeline/point_index.hpp"
 #include "pipeline/pose.hpp"
 #include "pipeline/settings.hpp"
 #include "pipeline/timings.hpp"
+#include "pipeline/voxel_choice.hpp"
 
 namespace gravreg {
 
-using Points = std::vector<Eigen::Vector3f>;
+class ScanModel;
 
 /// What reading a scan found, in the file's own coordinates.
 struct ScanFacts {
@@ -32,6 +34,7 @@ class Scan {
 public:
     /// Streams the file once. Throws io::FileError. A file without points gives a Scan that aligns with nothing.
     Scan(const std::filesystem::path& file, const Settings& settings, Timings& timings);
+    Scan(io::ScanReader& reader, const ScanProbe& probe, const Settings& settings, Timings& timings);
     ~Scan();
 
     const ScanFacts& facts() const;
@@ -43,10 +46,21 @@ public:
     /// Voxel centroids in the local frame, from the finest grid that has at most `most` of them.
     const Points& thinned(std::size_t most) const;
     std::size_t memory_bytes() const;
+    /// For the pipeline's own use.
+    ScanModel& model() const { return *model_; }
 
 private:
-    struct State;
-    std::unique_ptr<State> state_;
+    std::unique_ptr<ScanModel> model_;
 };
+
+struct ScanPair {
+    std::unique_ptr<Scan> source;
+    std::unique_ptr<Scan> target;
+};
+
+/// Loads two scans for each other: a large cloud gets a finer grid than it would alone, to suit a small partner.
+/// `settings.gravity` is the source's.
+ScanPair load_pair(io::ScanReader& source, io::ScanReader& target, const Settings& settings,
+                   const Direction& target_gravity, Timings& timings);
 
 }  // namespace gravreg

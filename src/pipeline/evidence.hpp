@@ -1,0 +1,33 @@
+// What the scans say for and against a pose.
+#pragma once
+
+#include "pipeline/pair.hpp"
+
+namespace gravreg {
+
+/// What became of some samples of one scan, moved into the other.
+struct Tally {
+    double samples = 0;
+    double landed = 0;     ///< on the other's surface
+    double conflicts = 0;  ///< in space that the other shows to be empty
+};
+
+struct Evidence {
+    Tally structure[2];  ///< of the moving scan, and of the fixed one
+    Tally flat[2];
+
+    /// The share of structure that lands, for the scan where that is larger.
+    double support() const;
+    /// Of the structure that either lands or conflicts, the share that conflicts.
+    double conflict() const;
+    /// Higher is better; comparable between poses of one pair.
+    double score() const;
+};
+
+/// Looks at this many samples of structure from each scan, and half as many flat ones. `voxel` sets the tolerances.
+Evidence weigh(const Pair& pair, const Pose& pose, float voxel, std::size_t structure);
+
+/// The share of the smaller surface that lies near the other one.
+double overlap_share(const Pair& pair, const Pose& pose);
+
+}  // namespace gravreg

@@ -1,0 +1,201 @@
+#include "pipeline/pyramid.hpp"
+
+#include <numeric>
+
+#include "pipeline/parallel.hpp"
+
+namespace gravreg {
+namespace {
+
+/// A stray is one of at most two points in a block of 32^3 voxels.
+constexpr unsigned kStrayBlockShift = 3 * 5;
+constexpr std::uint64_t kMostInStrayBlock = 2;
+constexpr double kMostStrayShare = 0.05;
+
+constexpr std::size_t kCoarsestPoints = 64;
+constexpr unsigned kMostLevels = 16;
+constexpr std::size_t kBlock = 1 << 14;
+
+/// Doubling the voxel divides the count by 4 on a dense surface, and by 1 among isolated points.
+constexpr double kSurfaceShrink = 1.8;
+
+std::size_t block_count(std::size_t items) {
+    return (items + kBlock - 1) / kBlock;
+}
+
+/// Merges the voxels of `finer` whose codes agree after `shift`.
+Level coarsen(const Level& finer, const gk_cell* cells, unsigned shift, int threads) {
+    const std::size_t count = finer.points.size();
+    const auto first_cell = [&](std::size_t i) { return finer.first_cell.empty() ? i : finer.first_cell[i]; };
+    std::vector<std::uint8_t> starts(count + 1, 1);
+    std::vector<std::size_t> places(block_count(count) + 1, 0);
+    parallel_for(block_count(count), threads, 1, [&](std::size_t block) {
+        std::size_t found = 0;
+        for (std::size_t i = block * kBlock; i < std::min(count, (block + 1) * kBlock); ++i) {
+            starts[i] = i == 0 || (cells[first_cell(i)].code ^ cells[first_cell(i - 1)].code) >> shift != 0;
+            found += starts[i];
+        }
+        places[block + 1] = found;
+    });
+    std::partial_sum(places.begin(), places.end(), places.begin());
+
+    Level level{2 * finer.voxel, Points(places.back()), std::vector<float>(places.back()),
+                std::vector<std::uint32_t>(places.back() + 1, static_cast<std::uint32_t>(first_cell(count))), nullptr};
+    parallel_for(block_count(count), threads, 1, [&](std::size_t block) {
+        std::size_t place = places[block];
+        for (std::size_t i = block * kBlock; i < std::min(count, (block + 1) * kBlock); ++i) {
+            if (starts[i] == 0) continue;
+            Eigen::Vector3f sum = Eigen::Vector3f::Zero();
+            float total = finer.counts[i];
+            for (std::size_t j = i + 1; starts[j] == 0; ++j) {
+                sum += finer.counts[j] * (finer.points[j] - finer.points[i]);
+                total += finer.counts[j];
+            }
+            level.points[place] = finer.points[i] + sum / total;
+            level.counts[place] = total;
+            level.first_cell[place++] = static_cast<std::uint32_t>(first_cell(i));
+        }
+    });
+    return level;
+}
+
+Eigen::Matrix3d file_from_upright(const Direction& gravity) {
+    const Eigen::Vector3d up = -Eigen::Vector3d(gravity.data()).stableNormalized();
+    Eigen::Matrix3d axes;
+    const Eigen::Vector3d guide = std::abs(up.x()) < 0.9 ? Eigen::Vector3d::UnitX() : Eigen::Vector3d::UnitY();
+    axes.col(1) = up.cross(guide).normalized();
+    axes.col(0) = axes.col(1).cross(up);
+    axes.col(2) = up;
+    return axes;
+}
+
+}  // namespace
+
+Pyramid::Pyramid(io::ScanReader& reader, double voxel, const std::array<double, 3>& centre, const Settings& settings,
+                 Timings& timings)
+    : voxel_(voxel) {
+    std::unique_ptr<gk_grid, decltype(&gk_grid_destroy)> grid(
+        gk_grid_create(voxel, centre.data(), settings.threads, settings.portable), gk_grid_destroy);
+    require_memory(grid != nullptr);
+    {
+        const StageTimer timer(timings, "read");
+        reader.read_points(settings.threads, [&](const io::PointChunk& chunk, int worker) {
+            require_memory(gk_grid_add(grid.get(), worker, chunk.xyz, chunk.count));
+        });
+    }
+    const StageTimer timer(timings, "thin");
+    gk_cells cells;
+    require_memory(gk_grid_finish(grid.get(), &cells));
+    grid.reset();
+    cells_.reset(cells.cells);
+    cell_count_ = cells.count;
+    facts_.no_returns = cells.no_returns;
+    facts_.ignored = cells.rejected;
+    facts_.warnings = reader.warnings();
+    drop_strays();
+    build_levels(Eigen::Vector3d(cells.corner), settings);
+}
+
+void Pyramid::drop_strays() {
+    std::vector<std::pair<std::size_t, std::size_t>> strays;
+    std::uint64_t stray_points = 0;
+    for (std::size_t first = 0, end = 0; first < cell_count_; first = end) {
+        std::uint64_t points = 0;
+        for (; end < cell_count_ && (cells_[end].code ^ cells_[first].code) >> kStrayBlockShift == 0; ++end) {
+            points += cells_[end].count;
+            digest_ += cells_[end].code * cells_[end].mean;
+        }
+        facts_.points += points;
+        if (points > kMostInStrayBlock) continue;
+        strays.emplace_back(first, end);
+        stray_points += points;
+    }
+    // Where many points are that lonely, the scan is just sparse.
+    if (strays.empty() || static_cast<double>(stray_points) > kMostStrayShare * static_cast<double>(facts_.points))
+        return;
+    facts_.points -= stray_points;
+    facts_.ignored += stray_points;
+    gk_cell* kept = cells_.get() + strays.front().first;
+    for (std::size_t i = 0; i < strays.size(); ++i) {
+        const std::size_t end = i + 1 < strays.size() ? strays[i + 1].first : cell_count_;
+        kept = std::copy(cells_.get() + strays[i].second, cells_.get() + end, kept);
+    }
+    cell_count_ = static_cast<std::size_t>(kept - cells_.get());
+}
+
+void Pyramid::build_levels(const Eigen::Vector3d& corner, const Settings& settings) {
+    Eigen::Vector3d origin = Eigen::Vector3d::Zero();  // in voxels from the corner
+    if (cell_count_ > 0) gk_cell_centroid(&cells_[cell_count_ / 2], origin.data());
+    file_from_local_.linear() = file_from_upright(settings.gravity);
+    file_from_local_.translation() = corner + voxel_ * origin;
+    const Eigen::Matrix3d local_from_voxels = voxel_ * file_from_local_.linear().transpose();
+    local_from_voxels_ = local_from_voxels.cast<float>();
+
+    Level finest{static_cast<float>(voxel_), Points(cell_count_), std::vector<float>(cell_count_), {}, nullptr};
+    std::vector<Eigen::AlignedBox3d> boxes(block_count(cell_count_));
+    parallel_for(boxes.size(), settings.threads, 1, [&](std::size_t block) {
+        Eigen::AlignedBox3d box;
+        for (std::size_t i = block * kBlock; i < std::min(cell_count_, (block + 1) * kBlock); ++i) {
+            Eigen::Vector3d centroid;
+            gk_cell_centroid(&cells_[i], centroid.data());
+            box.extend(corner + voxel_ * centroid);
+            finest.points[i] = (local_from_voxels * (centroid - origin)).cast<float>();
+            finest.counts[i] = static_cast<float>(cells_[i].count);
+        }
+        boxes[block] = box;
+    });
+    for (const Eigen::AlignedBox3d& box : boxes) facts_.bounds.extend(box);
+
+    levels_.push_back(std::move(finest));
+    for (unsigned k = 1; k < kMostLevels && levels_.back().points.size() > kCoarsestPoints; ++k) {
+        levels_.push_back(coarsen(levels_.back(), cells_.get(), 3 * k, settings.threads));
+    }
+    const auto size = [&](std::size_t k) { return static_cast<double>(levels_[k].points.size()); };
+    while (surface_ + 1 < levels_.size() && size(surface_) < kSurfaceShrink * size(surface_ + 1)) ++surface_;
+}
+
+const Level& Pyramid::at(float voxel) const {
+    std::size_t k = surface_;
+    while (k + 1 < levels_.size() && levels_[k].voxel < 0.7F * voxel) ++k;
+    return levels_[k];
+}
+
+const Level& Pyramid::with_at_most(std::size_t points) const {
+    std::size_t k = 0;
+    while (k + 1 < levels_.size() && levels_[k].points.size() > points) ++k;
+    return levels_[k];
+}
+
+void Pyramid::build_indices(bool portable) {
+    for (std::size_t k = surface_; k < levels_.size(); ++k) {
+        levels_[k].index = std::make_unique<PointIndex>(levels_[k].points, levels_[k].voxel, portable);
+    }
+}
+
+int Pyramid::own_points(const Level& level, std::uint32_t id, Eigen::Vector3f out[GK_PICKS]) const {
+    const std::uint32_t first = level.first_cell.empty() ? id : level.first_cell[id];
+    const std::uint32_t cells = level.first_cell.empty() ? 1 : level.first_cell[id + 1] - first;
+    const std::uint32_t visited = std::min<std::uint32_t>(cells, GK_PICKS);
+    int count = 0;
+    for (std::uint32_t k = 0; k < visited; ++k) {
+        const std::size_t cell = first + std::uint64_t{k} * cells / visited;
+        float offsets[GK_PICKS][3];
+        const int taken = std::min(gk_cell_points(&cells_[cell], offsets), static_cast<int>(GK_PICKS / visited));
+        for (int i = 0; i < taken; ++i) {
+            out[count++] = levels_[0].points[cell] + local_from_voxels_ * Eigen::Vector3f(offsets[i]);
+        }
+    }
+    return count;
+}
+
+std::size_t Pyramid::memory_bytes() const {
+    std::size_t bytes = cell_count_ * sizeof(gk_cell);
+    for (const Level& level : levels_) {
+        bytes += level.points.size() * (sizeof(Eigen::Vector3f) + sizeof(float));
+        bytes +=
+            level.first_cell.size() * sizeof(std::uint32_t) + (level.index ? gk_index_bytes(&level.index->raw()) : 0);
+    }
+    return bytes;
+}
+
+}  // namespace gravreg

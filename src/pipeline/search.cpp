@@ -1,0 +1,200 @@
+#include "pipeline/search.hpp"
+
+#include "pipeline/match_search.hpp"
+#include "pipeline/plan_search.hpp"
+
+namespace gravreg {
+namespace {
+
+/// Features start on the coarsest grid that leaves the smaller scan this many points, and go finer up to a limit.
+constexpr std::size_t kStartPoints = 4000;
+constexpr std::size_t kMostDescribed = 300000;
+
+constexpr float kPlanCells = 32;
+constexpr float kFinePlanCells = 64;
+constexpr std::size_t kPlanGuesses = 96;
+constexpr std::size_t kFinePlanGuesses = 256;
+
+/// Below this, a scan's apparent lean is more likely the ground's than the scanner's, and does no harm either way.
+constexpr double kLeastLean = 0.7 * kDegree;
+
+/// A user's pose may be off by about this many voxels.
+constexpr float kGivenReachVoxels = 16;
+
+/// Coarsest first.
+std::vector<float> feature_voxels(const Pair& pair) {
+    const auto count = [](const ScanModel& scan, float voxel) { return scan.pyramid().at(voxel).points.size(); };
+    float voxel = pair.voxel;
+    while (std::max(count(pair.moving, voxel), count(pair.fixed, voxel)) > kMostDescribed &&
+           pair.fixed.pyramid().at(2 * voxel).voxel > voxel) {
+        voxel *= 2;
+    }
+    std::vector<float> voxels{voxel};
+    // An unrefined pose is only as good as its grid.
+    while (pair.settings.refine &&
+           std::min(count(pair.moving, 2 * voxel), count(pair.fixed, 2 * voxel)) >= kStartPoints &&
+           pair.moving.pyramid().at(2 * voxel).voxel > voxel) {
+        voxel *= 2;
+        voxels.insert(voxels.begin(), voxel);
+    }
+    return voxels;
+}
+
+class Search {
+public:
+    Search(const Pair& pair, const std::optional<Pose>& given, Timings& timings)
+        : pair_(pair), timings_(timings), contest_(pair) {
+        if (!given) return;
+        const StageTimer timer(timings_, "verify");
+        // A wide reach can drag a good pose away where the overlap is small, so a narrow one is tried first.
+        given_ = contest_.try_fully({*given, 2 * pair.voxel});
+        const Contender widely = contest_.try_fully({*given, kGivenReachVoxels * pair.voxel});
+        if (doubt_alone(given_->evidence, given_->pose) != Doubt::kNone
+                ? widely.evidence.score() > given_->evidence.score()
+                : clearly_beats(widely.evidence, given_->evidence)) {
+            given_ = widely;
+        }
+    }
+
+    void run() {
+        const std::vector<float> voxels = feature_voxels(pair_);
+        const bool without_ground = pair_.settings.remove_ground;
+        try_features(voxels[0], without_ground);
+        if (pair_.settings.full_search && settled(true)) return;
+
+        level_scans();
+        try_plan(kPlanCells, kPlanGuesses);
+        if (settled(false)) return;
+        for (std::size_t i = 1; i < voxels.size(); ++i) {
+            try_features(voxels[i], without_ground);
+            if (settled(false)) return;
+        }
+        try_plan(kFinePlanCells, kFinePlanGuesses);
+        if (settled(false)) return;
+        try_features(voxels[std::min<std::size_t>(1, voxels.size() - 1)], !without_ground);
+    }
+
+    Outcome outcome() {
+        Outcome outcome;
+        if (!figures_.empty()) outcome.figures = figures_.back();
+        const Contender* judged = leader();
+        if (judged == nullptr) return outcome;
+        if (!given_) outcome.figures = figures_[judged->lot];
+        fit_leader();
+        outcome.contenders = rivals();
+        outcome.contenders.insert(outcome.contenders.begin(), fitted_);
+        outcome.fit = fit_;
+        outcome.doubt = doubt_alone(fitted_.evidence, fitted_.pose);
+        if (outcome.doubt != Doubt::kNone) return outcome;
+        if (!holds_every_axis(fit_)) {
+            outcome.doubt = Doubt::kLooseAxis;
+        } else if (outcome.contenders.size() > 1 && !clearly_beats(fitted_.evidence, outcome.contenders[1].evidence)) {
+            outcome.doubt = Doubt::kRival;
+        }
+        return outcome;
+    }
+
+private:
+    const Contender* leader() const {
+        if (given_) return &*given_;
+        return contest_.ranking().empty() ? nullptr : &contest_.ranking().front();
+    }
+
+    std::vector<Contender> rivals() const {
+        std::vector<Contender> found;
+        for (const Contender& contender : contest_.ranking()) {
+            if (contest_.distinct(contender.pose, leader()->pose)) found.push_back(contender);
+        }
+        return found;
+    }
+
+    void fit_leader() {
+        if (fitted_from_ && fitted_from_->matrix() == leader()->pose.matrix()) return;
+        const StageTimer timer(timings_, "refine");
+        const FineFit fine = fit_finely(pair_, leader()->pose);
+        fitted_from_ = leader()->pose;
+        fitted_ = *leader();
+        fitted_.pose = fine.pose;
+        fitted_.evidence = contest_.weigh_fully(fine.pose);
+        fit_ = fine.fit;
+    }
+
+    /// Whether the leader would be trusted now; with `strictly`, by a margin that excuses looking elsewhere.
+    bool settled(bool strictly) {
+        const Contender* best = leader();
+        if (best == nullptr || doubt_alone(best->evidence, best->pose) != Doubt::kNone) return false;
+        const std::vector<Contender> others = rivals();
+        const Evidence* rival = others.empty() ? nullptr : &others.front().evidence;
+        if (strictly && !beyond_doubt(best->evidence, rival)) return false;
+        return (rival == nullptr || clearly_beats(best->evidence, *rival)) && outcome().doubt == Doubt::kNone;
+    }
+
+    /// From here on, guesses take each scan's vertical from its own floors and walls, if either leans.
+    void level_scans() {
+        const StageTimer timer(timings_, "prepare");
+        const Eigen::Vector3d moving = apparent_up(pair_.moving.surface());
+        const Eigen::Vector3d fixed = apparent_up(pair_.fixed.surface());
+        if (std::max(moving.head<2>().norm(), fixed.head<2>().norm()) < kLeastLean) return;
+        leaning_ = Verticals{moving, fixed};
+    }
+
+    void try_features(float voxel, bool without_ground) {
+        const Features* moving = nullptr;
+        const Features* fixed = nullptr;
+        {
+            const StageTimer timer(timings_, "features");
+            moving = &pair_.moving.features(voxel, without_ground, pair_.settings);
+            fixed = &pair_.fixed.features(voxel, without_ground, pair_.settings);
+        }
+        Matches matches;
+        {
+            const StageTimer timer(timings_, "match");
+            matches = match_features(*moving, *fixed, pair_.settings);
+        }
+        MatchSearch search;
+        {
+            const StageTimer timer(timings_, "solve");
+            search = search_matches(matches, voxel, Verticals{}, pair_.settings);
+            if (leaning_) {
+                const std::vector<Guess> more = search_matches(matches, voxel, *leaning_, pair_.settings).guesses;
+                search.guesses.insert(search.guesses.end(), more.begin(), more.end());
+            }
+        }
+        enter(search.guesses, {voxel, matches.source.size(), search.inliers, search.upper_bound});
+    }
+
+    void try_plan(float cells, std::size_t most) {
+        std::vector<Guess> guesses;
+        {
+            const StageTimer timer(timings_, "plan");
+            guesses = search_plan(pair_, cells, most, leaning_.value_or(Verticals{}));
+        }
+        enter(guesses, figures_.back());
+    }
+
+    void enter(const std::vector<Guess>& guesses, MatchFigures figures) {
+        const StageTimer timer(timings_, "verify");
+        contest_.enter(guesses);
+        figures_.push_back(figures);
+    }
+
+    const Pair& pair_;
+    Timings& timings_;
+    Contest contest_;
+    std::vector<MatchFigures> figures_;  ///< by lot
+    std::optional<Verticals> leaning_;
+    std::optional<Contender> given_;
+    std::optional<Pose> fitted_from_;
+    Contender fitted_;
+    Fit fit_;
+};
+
+}  // namespace
+
+Outcome search_pose(const Pair& pair, const SearchTask& task, Timings& timings) {
+    Search search(pair, task.given, timings);
+    if (task.seek) search.run();
+    return search.outcome();
+}
+
+}  // namespace gravreg
