@@ -5,11 +5,16 @@ add_executable(gravreg_program
     info_command.cpp
     io_flags.cpp
     main.cpp
+    register_command.cpp
+    register_output.cpp
+    settings_flags.cpp
 )
 set_target_properties(gravreg_program PROPERTIES OUTPUT_NAME gravreg)
 target_compile_definitions(gravreg_program PRIVATE GRAVREG_PROGRAM_VERSION="${PROJECT_VERSION}")
 target_link_libraries(gravreg_program PRIVATE
     gravreg_io
+    gravreg_pipeline
+    gravreg_report
     Boost::program_options
     Eigen3::Eigen
     nlohmann_json::nlohmann_json

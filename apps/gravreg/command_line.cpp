@@ -5,6 +5,7 @@
 #include <boost/program_options.hpp>
 #include <charconv>
 #include <cmath>
+#include <cstdlib>
 #include <sstream>
 #include <string_view>
 
@@ -101,6 +102,11 @@ int Arguments::threads() const {
         refuse("threads", "a whole number from 1 to " + std::to_string(kMostThreads), *word);
     }
     return static_cast<int>(*value);
+}
+
+bool simd_is_off() {
+    const char* value = std::getenv("GRAVREG_SIMD");
+    return value != nullptr && std::string_view(value) == "off";
 }
 
 std::string help_text(const Command& command) {

@@ -57,4 +57,7 @@ struct Command {
 
 std::string help_text(const Command& command);
 
+/// Whether GRAVREG_SIMD=off asks for the portable kernels.
+bool simd_is_off();
+
 }  // namespace gravreg::cli

@@ -10,6 +10,7 @@ namespace {
 
 std::vector<Command> all_commands() {
     std::vector<Command> commands;
+    commands.push_back(register_command());
     commands.push_back(info_command());
     return commands;
 }
