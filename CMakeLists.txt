@@ -33,6 +33,10 @@ endif()
 find_package(OpenMP REQUIRED)
 find_package(Eigen3 3.3 REQUIRED NO_MODULE)
 find_package(nlohmann_json 3 REQUIRED)
+include(config/packaging/find-pcl.cmake)
+if(NOT TARGET gravreg_pcl)
+    message(FATAL_ERROR "PCL was not found: install libpcl-dev, or add its prefix to CMAKE_PREFIX_PATH")
+endif()
 
 # Private headers are named from src/ ("io/reader.hpp"), public ones from include/ (<gravreg/gravreg.h>).
 include_directories(${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src)
@@ -45,6 +49,7 @@ add_subdirectory(src/pipeline)
 add_subdirectory(src/report)
 add_subdirectory(src/site)
 add_subdirectory(apps)
+include(config/packaging/install.cmake)
 
 if(BUILD_TESTING)
     enable_testing()

@@ -1,2 +1,6 @@
 add_subdirectory(gravreg)
 add_subdirectory(simulate)
+
+# The examples are a project of their own, built against the installed package. This lists them for clang-tidy.
+add_library(gravreg_examples OBJECT EXCLUDE_FROM_ALL examples/register_clouds.cpp examples/solve_matches.c)
+target_link_libraries(gravreg_examples PRIVATE gravreg_pcl)

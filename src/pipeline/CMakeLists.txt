@@ -1,13 +1,3 @@
-# PCL's own CMake package would load VTK and Qt, and link modules that are never called, at a cost to every start.
-find_path(PCL_INCLUDE_DIR pcl/point_cloud.h PATH_SUFFIXES pcl-1.13 pcl-1.14 pcl-1.15 pcl-1.12 REQUIRED)
-add_library(gravreg_pcl INTERFACE)
-target_include_directories(gravreg_pcl SYSTEM INTERFACE ${PCL_INCLUDE_DIR})
-target_link_libraries(gravreg_pcl INTERFACE Eigen3::Eigen)
-foreach(module keypoints features filters search kdtree common)
-    find_library(PCL_${module}_LIBRARY pcl_${module} REQUIRED)
-    target_link_libraries(gravreg_pcl INTERFACE ${PCL_${module}_LIBRARY})
-endforeach()
-
 set(presets "")
 foreach(name eth whu-tls roadside)
     set(file ${PROJECT_SOURCE_DIR}/config/${name}.conf)

@@ -1,0 +1,21 @@
+# Defines gravreg_pcl, the modules of PCL that the pipeline calls, if they are all there. Find Eigen3 first.
+# PCL's own CMake package would load VTK and Qt, and link modules that are never called, at a cost to every start.
+function(gravreg_find_pcl)
+    find_path(GRAVREG_PCL_INCLUDE_DIR pcl/point_cloud.h PATH_SUFFIXES pcl-1.13 pcl-1.14 pcl-1.15 pcl-1.12)
+    if(TARGET gravreg_pcl OR NOT GRAVREG_PCL_INCLUDE_DIR)
+        return()
+    endif()
+    set(libraries "")
+    foreach(module keypoints features filters search kdtree common)
+        find_library(GRAVREG_PCL_${module}_LIBRARY pcl_${module})
+        if(NOT GRAVREG_PCL_${module}_LIBRARY)
+            return()
+        endif()
+        list(APPEND libraries ${GRAVREG_PCL_${module}_LIBRARY})
+    endforeach()
+    add_library(gravreg_pcl INTERFACE IMPORTED)
+    target_include_directories(gravreg_pcl INTERFACE ${GRAVREG_PCL_INCLUDE_DIR})
+    target_link_libraries(gravreg_pcl INTERFACE Eigen3::Eigen ${libraries})
+endfunction()
+
+gravreg_find_pcl()

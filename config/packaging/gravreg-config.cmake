@@ -1,0 +1,29 @@
+# find_package(gravreg [COMPONENTS solver pipeline]) defines
+#   gravreg::solver    the C library; needs only OpenMP
+#   gravreg::pipeline  the C++ library; defined when C++ is enabled and Eigen and PCL are found
+include(CMakeFindDependencyMacro)
+
+# OpenMP::OpenMP_C exists only where C is enabled.
+enable_language(C)
+find_dependency(OpenMP)
+include(${CMAKE_CURRENT_LIST_DIR}/gravreg-solver.cmake)
+
+if(CMAKE_CXX_COMPILER_LOADED AND (NOT gravreg_FIND_COMPONENTS OR "pipeline" IN_LIST gravreg_FIND_COMPONENTS))
+    find_package(Eigen3 3.3 QUIET NO_MODULE)
+    if(Eigen3_FOUND)
+        include(${CMAKE_CURRENT_LIST_DIR}/find-pcl.cmake)
+    endif()
+    if(TARGET gravreg_pcl)
+        include(${CMAKE_CURRENT_LIST_DIR}/gravreg-pipeline.cmake)
+    endif()
+endif()
+
+foreach(gravreg_component ${gravreg_FIND_COMPONENTS})
+    if(TARGET gravreg::${gravreg_component})
+        set(gravreg_${gravreg_component}_FOUND TRUE)
+    elseif(gravreg_FIND_REQUIRED_${gravreg_component})
+        set(gravreg_FOUND FALSE)
+        set(gravreg_NOT_FOUND_MESSAGE
+            "no component '${gravreg_component}': there are solver, and pipeline, which needs C++, Eigen and PCL")
+    endif()
+endforeach()
