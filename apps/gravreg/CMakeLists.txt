@@ -1,13 +1,16 @@
 find_package(Boost 1.71 REQUIRED COMPONENTS program_options)
 
 add_executable(gravreg_program
+    batch_command.cpp
     command_line.cpp
+    folder_flags.cpp
     info_command.cpp
     io_flags.cpp
     main.cpp
     register_command.cpp
     register_output.cpp
     settings_flags.cpp
+    survey_command.cpp
 )
 set_target_properties(gravreg_program PROPERTIES OUTPUT_NAME gravreg)
 target_compile_definitions(gravreg_program PRIVATE GRAVREG_PROGRAM_VERSION="${PROJECT_VERSION}")
@@ -15,6 +18,7 @@ target_link_libraries(gravreg_program PRIVATE
     gravreg_io
     gravreg_pipeline
     gravreg_report
+    gravreg_site
     Boost::program_options
     Eigen3::Eigen
     nlohmann_json::nlohmann_json

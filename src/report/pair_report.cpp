@@ -25,6 +25,14 @@ std::string pair_tiles(const PairRow& row) {
 
 }  // namespace
 
+std::vector<std::string> warnings_of(const Scan& source, const Scan& target, const Alignment& alignment) {
+    std::vector<std::string> warnings = source.facts().warnings;
+    for (const auto* more : {&target.facts().warnings, &alignment.notes}) {
+        warnings.insert(warnings.end(), more->begin(), more->end());
+    }
+    return warnings;
+}
+
 Tone tone_of(const PairRow& row) {
     if (row.aligned()) return row.truth_error && !row.truth_error->small ? Tone::kDoubtful : Tone::kGood;
     return row.error.empty() && row.alignment.verdict == Verdict::kAmbiguous ? Tone::kDoubtful : Tone::kBad;
@@ -60,8 +68,7 @@ void write_pair_report(const std::filesystem::path& path, const std::string& sou
     row.source = source_name;
     row.target = target_name;
     row.alignment = alignment;
-    row.warnings = source.facts().warnings;
-    row.warnings.insert(row.warnings.end(), target.facts().warnings.begin(), target.facts().warnings.end());
+    row.warnings = warnings_of(source, target, alignment);
     if (truth && alignment.pose) {
         row.truth_error = {rotation_error_deg(*alignment.pose, *truth), translation_error(*alignment.pose, *truth)};
     }

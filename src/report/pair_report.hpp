@@ -43,6 +43,8 @@ struct PairRow {
     std::optional<double> if_posed(double value) const { return alignment.pose ? std::optional(value) : std::nullopt; }
 };
 
+std::vector<std::string> warnings_of(const Scan& source, const Scan& target, const Alignment& alignment);
+
 Tone tone_of(const PairRow& row);
 
 /// The verdict with its reason, the figures that back it, and `figures_html` from pair_figures.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "report/pair_report.hpp"
 #include "site/progress.hpp"
 
 namespace gravreg::site {
@@ -16,7 +17,7 @@ constexpr std::size_t kMostScans = 256;
 ScanCache::ScanCache(std::vector<ScanFile> files, Settings settings, std::size_t most_bytes, bool keep_spare)
     : files_(std::move(files)), settings_(std::move(settings)), most_bytes_(most_bytes), keep_spare_(keep_spare) {}
 
-void ScanCache::plan(const std::vector<ScanPair>& pairs) {
+void ScanCache::plan(const std::vector<IndexPair>& pairs) {
     uses_.clear();
     for (std::size_t i = 0; i < pairs.size(); ++i) {
         uses_[pairs[i].first].push_back(step_ + i);
@@ -61,7 +62,7 @@ const Scan& ScanCache::get(std::size_t scan, Timings& timings) {
     return *entry.scan;
 }
 
-PairRecord ScanCache::align(const ScanPair& pair, const std::optional<Pose>& initial) {
+PairRecord ScanCache::align(const IndexPair& pair, const std::optional<Pose>& initial) {
     if (failures_.count(pair.second) != 0) std::rethrow_exception(failures_.at(pair.second));
     const Stopwatch clock;
     Timings timings;
@@ -69,12 +70,11 @@ PairRecord ScanCache::align(const ScanPair& pair, const std::optional<Pose>& ini
     const Scan& target = get(pair.second, timings);
     PairRecord record;
     record.initial = initial;
-    record.alignment = align_scans(source, target, settings_, timings, initial);
+    record.alignment = initial ? check_pose(source, target, settings_, timings, *initial)
+                               : align_scans(source, target, settings_, timings);
     record.seconds = timings.seconds;
     record.seconds["total"] = clock.seconds();
-    for (const Scan* scan : {&source, &target}) {
-        record.warnings.insert(record.warnings.end(), scan->facts().warnings.begin(), scan->facts().warnings.end());
-    }
+    record.warnings = report::warnings_of(source, target, record.alignment);
     return record;
 }
 

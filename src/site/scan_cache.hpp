@@ -20,14 +20,14 @@ public:
     ScanCache(std::vector<ScanFile> files, Settings settings, std::size_t most_bytes, bool keep_spare);
 
     /// The pairs that will be asked for, in order. Each is followed by one call of next().
-    void plan(const std::vector<ScanPair>& pairs);
+    void plan(const std::vector<IndexPair>& pairs);
     /// Ends the step in hand. References from get() last until then.
     void next();
 
     /// Throws io::FileError, and the same one again without reading the file twice.
     const Scan& get(std::size_t scan, Timings& timings);
     /// Searches for the pose, or checks `initial`. Fills the result, the times and the scans' warnings.
-    PairRecord align(const ScanPair& pair, const std::optional<Pose>& initial = std::nullopt);
+    PairRecord align(const IndexPair& pair, const std::optional<Pose>& initial = std::nullopt);
 
     std::size_t reads() const { return reads_; }
 

@@ -12,13 +12,13 @@ namespace {
 constexpr std::size_t kTileSide = 4;
 
 /// Numbers the scans breadth first, from one with fewest partners, as Cuthill and McKee do to narrow a matrix's band.
-std::map<std::size_t, std::size_t> band_numbers(const std::vector<ScanPair>& pairs) {
+std::map<std::size_t, std::size_t> band_numbers(const std::vector<IndexPair>& pairs) {
     std::map<std::size_t, std::set<std::size_t>> partners;
     for (const auto& [a, b] : pairs) {
         partners[a].insert(b);
         partners[b].insert(a);
     }
-    std::set<ScanPair> starts;
+    std::set<IndexPair> starts;
     for (const auto& [scan, others] : partners) starts.emplace(others.size(), scan);
     std::map<std::size_t, std::size_t> numbers;
     std::vector<std::size_t> queue;
@@ -26,7 +26,7 @@ std::map<std::size_t, std::size_t> band_numbers(const std::vector<ScanPair>& pai
         if (numbers.emplace(scan, queue.size()).second) queue.push_back(scan);
     };
     std::size_t next = 0;
-    for (const ScanPair& start : starts) {
+    for (const IndexPair& start : starts) {
         for (reach(start.second); next < queue.size(); ++next) {
             for (const std::size_t other : partners[queue[next]]) reach(other);
         }
@@ -36,7 +36,7 @@ std::map<std::size_t, std::size_t> band_numbers(const std::vector<ScanPair>& pai
 
 }  // namespace
 
-std::vector<std::size_t> work_order(const std::vector<ScanPair>& pairs) {
+std::vector<std::size_t> work_order(const std::vector<IndexPair>& pairs) {
     const std::map<std::size_t, std::size_t> numbers = band_numbers(pairs);
     const auto key = [&](std::size_t index) {
         const auto [low, high] = std::minmax(numbers.at(pairs[index].first), numbers.at(pairs[index].second));

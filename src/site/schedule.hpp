@@ -8,11 +8,11 @@
 namespace gravreg::site {
 
 /// Indices of two scans.
-using ScanPair = std::pair<std::size_t, std::size_t>;
+using IndexPair = std::pair<std::size_t, std::size_t>;
 
 /// The indices of `pairs` in the order to work in. A chain then needs two scans at a time, whatever its numbering, and
 /// a dense set goes through in tiles of a few scans by a few.
-std::vector<std::size_t> work_order(const std::vector<ScanPair>& pairs);
+std::vector<std::size_t> work_order(const std::vector<IndexPair>& pairs);
 
 struct Shard {
     std::size_t index = 1;  ///< from 1

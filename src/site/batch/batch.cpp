@@ -105,7 +105,7 @@ private:
 
     void run_scene(const SceneContext& context, const std::vector<Task>& tasks, Progress& progress) {
         ScanCache cache(context.scene.scans, context.settings, options_.cache_bytes, false);
-        std::vector<ScanPair> needed;
+        std::vector<IndexPair> needed;
         for (const Task& task : tasks) {
             if (task.needs_scans) needed.push_back(plan_.pairs[task.pair].scans);
         }
@@ -212,7 +212,7 @@ private:
 std::vector<std::size_t> pairs_of_shard(const BatchPlan& plan, const Shard& shard) {
     std::vector<std::size_t> order;
     for (std::size_t first = 0; first < plan.pairs.size(); first = order.size()) {
-        std::vector<ScanPair> scans;
+        std::vector<IndexPair> scans;
         for (std::size_t i = first; i < plan.pairs.size() && plan.pairs[i].scene == plan.pairs[first].scene; ++i) {
             scans.push_back(plan.pairs[i].scans);
         }

@@ -39,7 +39,7 @@ private:
     void remove_outputs() const;
 
     const SceneContext& context_;
-    ScanPair scans_;
+    IndexPair scans_;
     fs::path figures_;
     fs::path record_;
     fs::path pose_;

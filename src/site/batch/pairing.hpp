@@ -11,7 +11,7 @@ struct PlannedPair {
     std::size_t scene = 0;
     std::string source;
     std::string target;
-    ScanPair scans;     ///< indices within the scene, unless there is an error
+    IndexPair scans;    ///< indices within the scene, unless there is an error
     std::string error;  ///< why the pair cannot be run
     std::string stem;   ///< of its output files: SOURCE-TARGET, with ~2 and so on where names with dashes collide
     std::optional<Pose> truth;

@@ -170,7 +170,7 @@ private:
     }
 
     void tally(Party& party, const std::vector<Crossing>& crossings) const {
-        std::map<ScanPair, int> votes;
+        std::map<IndexPair, int> votes;
         for (const Crossing& member : party.members) {
             const Link& link = links_[member.link];
             votes[link.scans()] = std::max(votes[link.scans()], link.kind == Link::kFound ? kFoundVotes : 1);
@@ -267,7 +267,7 @@ Network find_consensus(std::size_t scans, const std::vector<Link>& links) {
         ballot.add_challenges(network.challenges);
         if (withdraw_worst(ballot, withdrawn, network.standings)) continue;
         for (const Cut& cut : ballot.cuts()) {
-            const ScanPair edge = links[cut.edge].scans();
+            const IndexPair edge = links[cut.edge].scans();
             const auto other_pair = [&](const Crossing& member) { return links[member.link].scans() != edge; };
             const bool loop = std::any_of(cut.held.members.begin(), cut.held.members.end(), other_pair);
             for (const Crossing& member : cut.held.members) {

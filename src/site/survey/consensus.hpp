@@ -21,7 +21,7 @@ inline bool believed(Standing standing) {
 
 /// A pose that the scans should be asked about, to settle a disagreement.
 struct Challenge {
-    ScanPair scans;
+    IndexPair scans;
     Pose pose;
 };
 
@@ -31,7 +31,7 @@ struct Network {
     std::vector<Standing> standings;  ///< for each link
     std::vector<Challenge> challenges;
 
-    Pose between(const ScanPair& scans) const { return poses[scans.second].inverse() * poses[scans.first]; }
+    Pose between(const IndexPair& scans) const { return poses[scans.second].inverse() * poses[scans.first]; }
 };
 
 /// Each edge of a spanning tree cuts its group in two, and every link across the cut votes on how the halves fit. A

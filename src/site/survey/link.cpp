@@ -9,9 +9,10 @@ namespace {
 constexpr double kLeastRadius = 30;  // voxels
 constexpr double kLeastRms = 0.005;  // voxels; keeps a noiseless link from outweighing all others
 constexpr double kRefutingConflict = 0.25;
+constexpr double kRefutingShare = 0.03;
 
 Link verified_link(const std::vector<Station>& stations, const Attempt& attempt, const Pose& pose) {
-    const ScanPair& scans = attempt.trial.scans;
+    const IndexPair& scans = attempt.trial.scans;
     Link link = bare_link(stations, scans, local_pose(stations, scans, pose));
     link.kind = attempt.trial.initial ? Link::kChecked : Link::kFound;
     link.overlap = attempt.alignment.overlap;
@@ -37,7 +38,9 @@ bool refutes(const Attempt& attempt) {
     const Alignment& alignment = attempt.alignment;
     if (alignment.verdict != Verdict::kFailed || alignment.candidates.empty()) return false;
     const Candidate& checked = alignment.candidates.front();
-    return checked.conflict >= kRefutingConflict;
+    // Conflict is a share of what could be judged, which may be next to nothing; support c / (1 - c) is one of all.
+    return checked.conflict >= kRefutingConflict &&
+           checked.support * checked.conflict >= kRefutingShare * (1 - checked.conflict);
 }
 
 }  // namespace
@@ -66,7 +69,7 @@ std::vector<Link> links_from(const std::vector<Station>& stations, const std::ve
     return links;
 }
 
-Link bare_link(const std::vector<Station>& stations, const ScanPair& scans, const Pose& pose) {
+Link bare_link(const std::vector<Station>& stations, const IndexPair& scans, const Pose& pose) {
     const Station &source = stations[scans.first], &target = stations[scans.second];
     Link link;
     link.source = scans.first;
@@ -78,11 +81,11 @@ Link bare_link(const std::vector<Station>& stations, const ScanPair& scans, cons
     return link;
 }
 
-Pose local_pose(const std::vector<Station>& stations, const ScanPair& scans, const Pose& file_pose) {
+Pose local_pose(const std::vector<Station>& stations, const IndexPair& scans, const Pose& file_pose) {
     return stations[scans.second].file_from_local.inverse() * file_pose * stations[scans.first].file_from_local;
 }
 
-Pose file_pose(const std::vector<Station>& stations, const ScanPair& scans, const Pose& local_pose) {
+Pose file_pose(const std::vector<Station>& stations, const IndexPair& scans, const Pose& local_pose) {
     return stations[scans.second].file_from_local * local_pose * stations[scans.first].file_from_local.inverse();
 }
 

@@ -9,7 +9,7 @@ namespace gravreg::site {
 
 /// A pair to align. The source is always the scan with the higher index.
 struct Trial {
-    ScanPair scans;
+    IndexPair scans;
     std::optional<Pose> initial;  ///< source file to target file; none asks for a search
 };
 
@@ -37,7 +37,7 @@ struct Link {
     Eigen::Matrix<double, 6, 6> information = Eigen::Matrix<double, 6, 6>::Identity();
     std::size_t attempt = 0;
 
-    ScanPair scans() const { return {source, target}; }
+    IndexPair scans() const { return {source, target}; }
 };
 
 /// How another pose of the same two scans differs from a link's.
@@ -53,9 +53,9 @@ Misfit misfit(const Link& link, const Pose& pose);
 std::vector<Link> links_from(const std::vector<Station>& stations, const std::vector<Attempt>& attempts);
 
 /// A link that only marks a pose, for comparing others with it.
-Link bare_link(const std::vector<Station>& stations, const ScanPair& scans, const Pose& pose);
+Link bare_link(const std::vector<Station>& stations, const IndexPair& scans, const Pose& pose);
 
-Pose local_pose(const std::vector<Station>& stations, const ScanPair& scans, const Pose& file_pose);
-Pose file_pose(const std::vector<Station>& stations, const ScanPair& scans, const Pose& local_pose);
+Pose local_pose(const std::vector<Station>& stations, const IndexPair& scans, const Pose& file_pose);
+Pose file_pose(const std::vector<Station>& stations, const IndexPair& scans, const Pose& local_pose);
 
 }  // namespace gravreg::site

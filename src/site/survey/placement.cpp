@@ -121,7 +121,7 @@ private:
 
     /// Every used link and every rejected result of a search; and for any other pair, the first word on it.
     void list_links() {
-        std::multimap<ScanPair, report::LinkRow> rows;
+        std::multimap<IndexPair, report::LinkRow> rows;
         for (const auto& [scans, index] : used_) {
             rows.emplace(scans, row_of_link(index));
             ++site_.stations[scans.first].links;
@@ -206,7 +206,7 @@ private:
     const std::vector<Attempt>& attempts_;
     std::vector<Link> links_;
     Network network_;
-    std::map<ScanPair, std::size_t> used_;      ///< one believed link a pair
+    std::map<IndexPair, std::size_t> used_;     ///< one believed link a pair
     std::map<std::size_t, std::size_t> sizes_;  ///< of the groups, by first scan
     report::SiteResult site_;
 };

@@ -22,9 +22,9 @@ constexpr std::size_t kWitnesses = 2;      // other pairs asked about each rival
 constexpr std::size_t kMostAttempts = 16;  // of one pair
 constexpr double kSamePose = 3;            // tolerances within which a check would end where an earlier one did
 
-using Ranking = std::vector<std::pair<double, ScanPair>>;
+using Ranking = std::vector<std::pair<double, IndexPair>>;
 
-ScanPair ordered(std::size_t a, std::size_t b) {
+IndexPair ordered(std::size_t a, std::size_t b) {
     return {std::max(a, b), std::min(a, b)};
 }
 
@@ -49,7 +49,7 @@ public:
         for (const Attempt& attempt : attempts) {
             remember(attempt.trial);
             if (attempt.alignment.verdict != Verdict::kAligned || !attempt.alignment.pose) continue;
-            const ScanPair& scans = attempt.trial.scans;
+            const IndexPair& scans = attempt.trial.scans;
             known_[scans].push_back(local_pose(stations, scans, *attempt.alignment.pose));
         }
         for (std::size_t scan = 0; scan < stations.size(); ++scan) {
@@ -70,7 +70,7 @@ public:
             for (std::size_t other = 0; other < stations_.size(); ++other) {
                 if (!stations_[other].usable || network_.groups[other] == group) continue;
                 for (const std::size_t member : members) {
-                    const ScanPair scans = ordered(member, other);
+                    const IndexPair scans = ordered(member, other);
                     ranking.emplace_back(likeness[scans.first][scans.second], scans);
                 }
             }
@@ -85,14 +85,15 @@ public:
     }
 
     void close_loops() {
-        std::map<ScanPair, std::pair<double, bool>> proposals;  // overlap, and whether among the first few
+        std::map<IndexPair, std::pair<double, bool>> proposals;  // overlap, and whether among the first few
         for (const auto& [group, members] : members_) {
             for (const std::size_t scan : members) {
                 Ranking ranking;
                 for (const std::size_t other : members) {
                     if (other != scan) ranking.emplace_back(0, ordered(scan, other));
                 }
-                keep_overlapping(ranking, kPartners, [this](const ScanPair& scans) { return network_.between(scans); });
+                keep_overlapping(ranking, kPartners,
+                                 [this](const IndexPair& scans) { return network_.between(scans); });
                 for (std::size_t rank = 0; rank < ranking.size(); ++rank) {
                     auto& [overlap, first] = proposals[ranking[rank].second];
                     overlap = ranking[rank].first;
@@ -108,7 +109,7 @@ public:
         }
         // An ambiguous pair inside a group has been paid for, and now has a pose.
         for (const Attempt& attempt : attempts_) {
-            const ScanPair& scans = attempt.trial.scans;
+            const IndexPair& scans = attempt.trial.scans;
             if (attempt.alignment.verdict == Verdict::kAmbiguous && !apart(scans) && linked_.count(scans) == 0 &&
                 proposals.count(scans) == 0 && overlap_under(scans, network_.between(scans)) >= kLeastOverlap) {
                 check(scans, network_.between(scans));
@@ -118,9 +119,9 @@ public:
 
     /// Takes the ambiguous pair with most overlap between each two groups.
     void test_rivals() {
-        std::map<ScanPair, const Attempt*> best;
+        std::map<IndexPair, const Attempt*> best;
         for (const Attempt& attempt : attempts_) {
-            const ScanPair& scans = attempt.trial.scans;
+            const IndexPair& scans = attempt.trial.scans;
             if (attempt.trial.initial || attempt.alignment.verdict != Verdict::kAmbiguous || !apart(scans)) continue;
             const std::size_t rivals = plausible_poses(attempt).size();
             if (rivals < 2 || rivals > kMostRivals) continue;
@@ -131,7 +132,7 @@ public:
     }
 
 private:
-    bool apart(const ScanPair& scans) const { return network_.groups[scans.first] != network_.groups[scans.second]; }
+    bool apart(const IndexPair& scans) const { return network_.groups[scans.first] != network_.groups[scans.second]; }
 
     std::vector<Pose> plausible_poses(const Attempt& attempt) const {
         std::vector<Pose> poses;
@@ -143,9 +144,9 @@ private:
 
     /// Every rival is checked on the same pairs: the ambiguous one, and those that any rival makes overlap most.
     void test_rivals_of(const Attempt& attempt) {
-        const ScanPair& pair = attempt.trial.scans;
+        const IndexPair& pair = attempt.trial.scans;
         const std::size_t moved = network_.groups[pair.first];
-        const auto under = [&](const Pose& rival, const ScanPair& scans) {
+        const auto under = [&](const Pose& rival, const IndexPair& scans) {
             const Pose move = network_.poses[pair.second] * rival * network_.poses[pair.first].inverse();
             return Pose(network_.poses[scans.second].inverse() *
                         (network_.groups[scans.first] == moved ? move : move.inverse()) * network_.poses[scans.first]);
@@ -157,20 +158,20 @@ private:
             }
         }
         const std::vector<Pose> rivals = plausible_poses(attempt);
-        std::set<ScanPair> witnesses;
+        std::set<IndexPair> witnesses;
         for (const Pose& rival : rivals) {
             Ranking ranking = others;
-            keep_overlapping(ranking, kWitnesses, [&](const ScanPair& scans) { return under(rival, scans); });
+            keep_overlapping(ranking, kWitnesses, [&](const IndexPair& scans) { return under(rival, scans); });
             for (const auto& entry : ranking) witnesses.insert(entry.second);
         }
         if (witnesses.empty()) return;
         witnesses.insert(pair);
         for (const Pose& rival : rivals) {
-            for (const ScanPair& scans : witnesses) check(scans, under(rival, scans));
+            for (const IndexPair& scans : witnesses) check(scans, under(rival, scans));
         }
     }
 
-    double overlap_under(const ScanPair& scans, const Pose& pose) const {
+    double overlap_under(const IndexPair& scans, const Pose& pose) const {
         return predicted_overlap(stations_[scans.first], stations_[scans.second], pose);
     }
 
@@ -202,9 +203,9 @@ private:
     }
 
     /// These two return whether the trial is new.
-    bool search(const ScanPair& scans) { return searched_.count(scans) == 0 && add({scans, std::nullopt}); }
+    bool search(const IndexPair& scans) { return searched_.count(scans) == 0 && add({scans, std::nullopt}); }
 
-    bool check(const ScanPair& scans, const Pose& pose) {
+    bool check(const IndexPair& scans, const Pose& pose) {
         const Link link = bare_link(stations_, scans, pose);
         const auto same = [&](const Pose& known) { return misfit(link, known).total <= kSamePose * link.tolerance; };
         const std::vector<Pose>& known = known_[scans];
@@ -216,10 +217,10 @@ private:
     const std::vector<Attempt>& attempts_;
     Network network_;
     std::map<std::size_t, std::vector<std::size_t>> members_;
-    std::set<ScanPair> linked_;
-    std::set<ScanPair> searched_;
-    std::map<ScanPair, std::vector<Pose>> known_;  ///< poses that the scans have been asked about
-    std::map<ScanPair, std::size_t> counts_;
+    std::set<IndexPair> linked_;
+    std::set<IndexPair> searched_;
+    std::map<IndexPair, std::vector<Pose>> known_;  ///< poses that the scans have been asked about
+    std::map<IndexPair, std::size_t> counts_;
     std::vector<Trial> trials_;
 };
 

@@ -73,7 +73,7 @@ std::vector<Attempt> SurveyStore::finished_attempts() const {
     for (std::string name; names >> name;) {
         std::optional<PairRecord> record = read_record(folder_ / "pairs" / name);
         if (!record || scans.count(record->source_stamp) == 0 || scans.count(record->target_stamp) == 0) continue;
-        const ScanPair pair(scans.at(record->source_stamp), scans.at(record->target_stamp));
+        const IndexPair pair(scans.at(record->source_stamp), scans.at(record->target_stamp));
         if (pair.first > pair.second) attempts.push_back({{pair, record->initial}, std::move(record->alignment)});
     }
     return attempts;

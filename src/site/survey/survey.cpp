@@ -130,7 +130,7 @@ private:
             run_round(round, cache);
         }
         store_.finish(attempts_);
-        std::set<ScanPair> pairs;
+        std::set<IndexPair> pairs;
         for (const Attempt& attempt : attempts_) pairs.insert(attempt.trial.scans);
         result_.pairs_tried = pairs.size();
     }
@@ -138,7 +138,7 @@ private:
     /// Appends an attempt for each trial, in the round's order whatever the order of work.
     void run_round(const Round& round, ScanCache& cache) {
         std::vector<std::size_t> open;
-        std::vector<ScanPair> pairs;
+        std::vector<IndexPair> pairs;
         for (const Trial& trial : round.trials) {
             std::optional<Attempt> stored = store_.attempt(trial);
             if (!stored) {
