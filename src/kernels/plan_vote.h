@@ -22,7 +22,7 @@ typedef struct {
     float score; /* 0 for no peak */
 } gk_plan_peak;
 
-enum { GK_PEAKS_PER_YAW = 8 };
+enum { GK_PEAKS_PER_YAW = 48 };
 
 /* Writes the GK_PEAKS_PER_YAW best shifts at each of `yaws` evenly spaced yaws. `target` is sorted by facing. Time and
    memory grow with the square of the walls' distance from their origins, in cells. False without memory. */

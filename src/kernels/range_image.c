@@ -4,19 +4,51 @@
 #include <string.h>
 
 /* In place of an angle, y / (|x| + |y|): it rises as steadily, by 1 in a quarter turn, and needs no arc tangent. */
-enum { QUARTER = GK_RANGE_COLUMNS / 4, WIDEST = QUARTER / 4 };
+enum { QUARTER = GK_RANGE_COLUMNS / 4, WIDEST = QUARTER / 4, STEP = 256 };
 
 static float least(float a, float b) {
     return a < b ? a : b;
 }
 
-int gk_range_pixel(const float offset[3]) {
-    const float x = offset[0], y = offset[1], z = offset[2];
+static inline int pixel_of(float x, float y, float z) {
     const float turn = y / (fabsf(x) + fabsf(y) + 1e-30f);
     const float rise = z / (sqrtf(x * x + y * y) + fabsf(z) + 1e-30f);
-    const int column = (int)((x < 0 ? 3 - turn : 1 + turn) * QUARTER) & (GK_RANGE_COLUMNS - 1);
-    const int row = (int)((1 + rise) * QUARTER);
-    return (row < GK_RANGE_ROWS ? row : GK_RANGE_ROWS - 1) * GK_RANGE_COLUMNS + column;
+    const int column = (int)((2 - copysignf(1, x) * (1 - turn)) * QUARTER) & (GK_RANGE_COLUMNS - 1);
+    return (int)((1 + rise) * (QUARTER - 0.001f)) * GK_RANGE_COLUMNS + column;
+}
+
+int gk_range_pixel(const float offset[3]) {
+    return pixel_of(offset[0], offset[1], offset[2]);
+}
+
+/* In a loop of its own, which the compiler vectorises. */
+static void project(const float* xyz, size_t count, const float viewpoint[3], int* pixels, float* ranges2) {
+    float offsets[3][STEP];
+    for (size_t i = 0; i < count; ++i) {
+        for (int axis = 0; axis < 3; ++axis) offsets[axis][i] = xyz[3 * i + axis] - viewpoint[axis];
+    }
+    for (size_t i = 0; i < count; ++i) {
+        const float x = offsets[0][i], y = offsets[1][i], z = offsets[2][i];
+        pixels[i] = pixel_of(x, y, z);
+        ranges2[i] = x * x + y * y + z * z;
+    }
+}
+
+double gk_range_hidden_share(const float* xyz, size_t count, const float viewpoint[3], float* scratch) {
+    const float behind2 = 1.3f * 1.3f; /* more than ground at a grazing angle spans in one pixel */
+    for (int i = 0; i < GK_RANGE_PIXELS; ++i) scratch[i] = INFINITY;
+    size_t hidden = 0;
+    for (int counting = 0; counting < 2; ++counting) {
+        for (size_t first = 0; first < count; first += STEP) {
+            const size_t step = count - first < STEP ? count - first : STEP;
+            int pixels[STEP];
+            float ranges2[STEP];
+            project(xyz + 3 * first, step, viewpoint, pixels, ranges2);
+            for (size_t i = 0; i < step && !counting; ++i) scratch[pixels[i]] = least(scratch[pixels[i]], ranges2[i]);
+            for (size_t i = 0; i < step && counting; ++i) hidden += ranges2[i] > behind2 * scratch[pixels[i]];
+        }
+    }
+    return count ? (double)hidden / (double)count : 0;
 }
 
 void gk_range_draw(const float* xyz, size_t count, const float viewpoint[3], float radius, float* image) {

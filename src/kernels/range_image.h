@@ -16,6 +16,9 @@ void gk_range_draw(const float* xyz, size_t count, const float viewpoint[3], flo
 /* Gives each pixel the least of its own range and its eight neighbours'. */
 void gk_range_widen(float* image);
 
+/* The share of the packed points that lie well behind another in their pixel. `scratch` holds an image. */
+double gk_range_hidden_share(const float* xyz, size_t count, const float viewpoint[3], float* scratch);
+
 /* The pixel that looks along `offset`. */
 int gk_range_pixel(const float offset[3]);
 

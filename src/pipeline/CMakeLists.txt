@@ -19,15 +19,16 @@ add_library(gravreg_pipeline STATIC
     icp.cpp
     match_search.cpp
     plan_search.cpp
+    plane_equations.cpp
     pyramid.cpp
     registration.cpp
     scan.cpp
     scan_model.cpp
-    scanner.cpp
     search.cpp
     settings.cpp
     surface.cpp
     verdict.cpp
+    viewpoint.cpp
     voxel_choice.cpp
 )
 target_include_directories(gravreg_pipeline PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

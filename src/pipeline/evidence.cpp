@@ -10,35 +10,50 @@ constexpr float kLandingReach = 2;
 constexpr float kLandingDepth = 0.5F;
 constexpr float kConflictDepth = 2;
 
+/// The share of their spread that neighbours may have along the normal: a wall that crosses a floor has a half.
+constexpr double kMostAcross = 0.15;
+
+/// A floor plan can only object near the floor, so each objection also stands for one higher up.
+constexpr double kFloorPlanWeight = 2;
+
 /// The share of conflicts that any pose may have by accident. It keeps a sliver of overlap with no conflicts from
 /// outscoring a broad one with a few.
-constexpr double kAccidentalConflicts = 0.005;
+constexpr double kAccidentalConflicts = 0.002;
 
 constexpr std::size_t kOverlapSamples = 2000;
 
+/// Whether the other scan's points around a sample lie in the sample's own plane.
+bool lies_on(const gk_spread& spread, const Sample& sample, const Eigen::Vector3f& place, const Eigen::Vector3f& normal,
+             float voxel) {
+    if (std::abs(normal.dot(place - Eigen::Vector3f(spread.mean))) > kLandingDepth * voxel) return false;
+    if (!sample.smooth) return true;
+    const double* c = spread.covariance;
+    const Eigen::Vector3d n = normal.cast<double>();
+    const double across = n.x() * (c[0] * n.x() + 2 * (c[1] * n.y() + c[2] * n.z())) +
+                          n.y() * (c[3] * n.y() + 2 * c[4] * n.z()) + n.z() * c[5] * n.z();
+    return spread.count >= 2 && across < kMostAcross * (c[0] + c[3] + c[5]);
+}
+
 Tally tally(const std::vector<Sample>& samples, std::size_t most, const ScanModel& onto, const Motion& motion,
             float voxel) {
-    const Level& level = onto.pyramid().at(voxel);
     Tally result;
     result.samples = static_cast<double>(std::min(samples.size(), most));
-    double landed_near_floor = 0;
     for (std::size_t i = 0; i < std::min(samples.size(), most); ++i) {
         const Eigen::Vector3f place = motion(samples[i].point);
-        const std::optional<Eigen::Vector3f> partner = level.index->nearest(place, kLandingReach * level.voxel);
-        const Eigen::Vector3f normal = motion.turn * samples[i].normal;
-        const bool landed = partner && std::abs(normal.dot(place - *partner)) < kLandingDepth * voxel &&
-                            !shows_back(samples[i], place, normal, onto);
-        result.landed += landed ? 1 : 0;
-        if (onto.sight() != nullptr) {
-            result.conflicts += !partner && onto.sight()->sees_through(place, kConflictDepth * voxel) ? 1 : 0;
-        } else if (landed || !partner) {
-            const FloorPlan::Finding finding = onto.floor_plan()->at(place);
-            landed_near_floor += landed && finding != FloorPlan::Finding::kUnknown ? 1 : 0;
-            result.conflicts += !partner && finding == FloorPlan::Finding::kEmpty ? 1 : 0;
+        const Level& level = level_for(onto, place, voxel);
+        gk_spread spread;
+        level.index->kernels().spread(&level.index->raw(), place.data(), kLandingReach * level.voxel, &spread);
+        if (spread.count > 0) {
+            const Eigen::Vector3f normal = motion.turn * samples[i].normal;
+            result.landed +=
+                lies_on(spread, samples[i], place, normal, voxel) && !shows_back(samples[i], place, normal, onto) ? 1
+                                                                                                                  : 0;
+        } else if (onto.sight() != nullptr && onto.sight()->sees_through(place, kConflictDepth * voxel)) {
+            result.conflicts += 1;
+        } else if (onto.floor_plan() != nullptr && onto.floor_plan()->is_open(place)) {
+            result.conflicts += kFloorPlanWeight;
         }
     }
-    // A floor plan can only object near the floor, so each objection stands for those that it cannot make higher up.
-    if (onto.sight() == nullptr) result.conflicts *= std::min(4.0, (result.landed + 1) / (landed_near_floor + 1));
     return result;
 }
 

@@ -6,8 +6,6 @@
 // the curvature of a trunk or a pipe cancels.
 #include "pipeline/fine_fit.hpp"
 
-#include <Eigen/Eigenvalues>
-
 #include "kernels/eigen3.h"
 #include "pipeline/contest.hpp"
 #include "pipeline/parallel.hpp"
@@ -104,7 +102,7 @@ struct Link {
 /// Takes the smallest patches that both scans fill.
 std::optional<Link> link_at(const Pair& pair, const Eigen::Vector3f& in_moving, const Eigen::Vector3f& in_fixed,
                             const Motion& motion) {
-    for (const float voxel : {pair.voxel, 2 * pair.voxel}) {
+    for (const float voxel : {pair.voxel, 2 * pair.voxel, 4 * pair.voxel}) {
         const std::optional<Patch> fixed = patch_at(pair.fixed.pyramid(), in_fixed, voxel);
         std::optional<Patch> moving = fixed ? patch_at(pair.moving.pyramid(), in_moving, voxel) : std::nullopt;
         if (!moving) continue;
@@ -128,11 +126,12 @@ Points choose_sites(const Pair& pair, const Pose& pose) {
         const bool flat = list >= 2;
         const ScanModel& from = from_moving ? pair.moving : pair.fixed;
         const ScanModel& onto = from_moving ? pair.fixed : pair.moving;
-        const Level& level = onto.pyramid().at(pair.voxel);
+
         const Motion motion(from_moving ? pose : pose.inverse());
         for (const Sample& sample : flat ? from.surface().flat : from.surface().structure) {
             if (lists[list].size() >= kWantedSites / (flat ? 6 : 3)) break;
             const Eigen::Vector3f place = motion(sample.point);
+            const Level& level = level_for(onto, place, pair.voxel);
             if (!level.index->nearest(place, kPatchVoxels * level.voxel)) continue;
             if (shows_back(sample, place, motion.turn * sample.normal, onto)) continue;
             lists[list].push_back(from_moving ? place : sample.point);
@@ -216,11 +215,10 @@ void find_weakest(const std::vector<Link>& links, const Pose& pose, Fit& fit) {
     }
     Matrix6d movement = Matrix6d::Identity() * static_cast<double>(links.size());
     movement.topLeftCorner<3, 3>() = inertia + 1e-9 * inertia.trace() * Eigen::Matrix3d::Identity();
-    const Eigen::GeneralizedSelfAdjointEigenSolver<Matrix6d> solver((resistance + resistance.transpose()) / 2,
-                                                                    movement);
-    const Vector6d motion = solver.eigenvectors().col(0);
-    if (solver.info() != Eigen::Success || !motion.allFinite()) return;
-    fit.weakest_strength = std::max(solver.eigenvalues()[0], 0.0);
+    const std::optional<Mode> weakest = softest_mode((resistance + resistance.transpose()) / 2, movement);
+    if (!weakest) return;
+    const Vector6d& motion = weakest->motion;
+    fit.weakest_strength = std::max(weakest->ratio, 0.0);
     fit.weakest_is_turn = motion.head<3>().dot(inertia * motion.head<3>()) > 0.5;
     fit.weakest_axis = (fit.weakest_is_turn ? motion.head<3>() : motion.tail<3>()).normalized();
 }

@@ -62,20 +62,20 @@ std::optional<float> FloorPlan::floor_at(const Eigen::Vector3f& place) const {
     return found->second.floor;
 }
 
-FloorPlan::Finding FloorPlan::at(const Eigen::Vector3f& place) const {
+bool FloorPlan::is_open(const Eigen::Vector3f& place) const {
     const std::optional<float> floor = floor_at(place);
     if (!floor || place.z() < *floor + 2 * kRoughness * cell_ || place.z() > *floor + kReach * cell_) {
-        return Finding::kUnknown;
+        return false;
     }
     for (int right = -1; right <= 1; ++right) {
         for (int up = -1; up <= 1; ++up) {
             const auto found = columns_.find(key_of(place, right, up));
             const bool open = found != columns_.end() && std::abs(found->second.floor - *floor) < kRoughness * cell_ &&
                               found->second.ceiling > place.z() + kRoughness * cell_;
-            if (!open) return Finding::kOccupied;
+            if (!open) return false;
         }
     }
-    return Finding::kEmpty;
+    return true;
 }
 
 }  // namespace gravreg

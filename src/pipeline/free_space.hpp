@@ -29,12 +29,10 @@ private:
 /// For a cloud without a known scanner: where open floor was scanned, whatever stood on it would have been too.
 class FloorPlan {
 public:
-    enum class Finding { kUnknown, kOccupied, kEmpty };
-
     FloorPlan(const Points& points, float voxel);
 
-    /// Unknown except just above the lowest point of a column that was scanned.
-    Finding at(const Eigen::Vector3f& place) const;
+    /// Whether `place` is a little above level floor, with nothing around it.
+    bool is_open(const Eigen::Vector3f& place) const;
     /// The lowest point of the column through `place`.
     std::optional<float> floor_at(const Eigen::Vector3f& place) const;
     std::size_t memory_bytes() const { return columns_.size() * 64; }

@@ -19,12 +19,12 @@ struct Contact {
 void find_contacts(const ScanModel& from, const ScanModel& onto, const Pose& onto_from, float reach,
                    std::size_t structure, std::vector<Contact>& contacts) {
     const Motion motion(onto_from);
-    const Level& level = onto.pyramid().at(reach / 2);
+
     const auto pair_up = [&](const std::vector<Sample>& samples, std::size_t most) {
         for (std::size_t i = 0; i < std::min(samples.size(), most); ++i) {
             const Eigen::Vector3f place = motion(samples[i].point);
-            const std::optional<Eigen::Vector3f> partner =
-                level.index->nearest(place, std::min(reach, 3 * level.voxel));
+            const Level& level = level_for(onto, place, reach / 2);
+            const std::optional<Eigen::Vector3f> partner = level.index->nearest(place, 2 * level.voxel);
             if (!partner) continue;
             const Eigen::Vector3f normal = motion.turn * samples[i].normal;
             if (!shows_back(samples[i], place, normal, onto))

@@ -34,11 +34,19 @@ struct Motion {
     Eigen::Vector3f shift;
 };
 
+/// The level in which to look for a partner at `place`: coarser far from the scanner, where its points lie wide apart.
+inline const Level& level_for(const ScanModel& scan, const Eigen::Vector3f& place, float voxel) {
+    constexpr float kRadiansBetweenRays = 0.003F;
+    const Sight* sight = scan.scanner_sight();
+    const float spacing = sight != nullptr ? kRadiansBetweenRays * (place - sight->scanner()).norm() : 0;
+    return scan.pyramid().at(std::clamp(spacing, voxel, 4 * voxel));
+}
+
 /// Whether a sample, moved to `place` and `normal`, turns its back on the other scanner. If it lies on that scan's
 /// surface there, the two saw opposite sides of it, and that is no sign that they belong together.
 inline bool shows_back(const Sample& sample, const Eigen::Vector3f& place, const Eigen::Vector3f& normal,
                        const ScanModel& other) {
-    if (!sample.faces_scanner || other.sight() == nullptr) return false;
+    if (!sample.faces_scanner || other.scanner_sight() == nullptr) return false;
     const Eigen::Vector3f to_scanner = other.sight()->scanner() - place;
     const float facing = normal.dot(to_scanner);
     return facing < 0 && facing * facing > 0.01F * to_scanner.squaredNorm() && !other.sight()->hides(place);

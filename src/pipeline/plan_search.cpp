@@ -10,7 +10,7 @@ constexpr float kTurn = static_cast<float>(360 * kDegree);
 constexpr int kFacingSectors = 12;
 constexpr float kMostRadiusRatio = 5;  // bounds the grid of shifts when the fixed scan is much the larger
 constexpr std::size_t kFloorPoints = 20000;
-constexpr std::size_t kFloorSamples = 400;
+constexpr std::size_t kFloorSamples = 250;
 
 /// A scan levelled and centred on its structure.
 struct Plan {
@@ -138,7 +138,7 @@ std::vector<Guess> search_plan(const Pair& pair, float cells, std::size_t most, 
     const Plan moving = plan_of(pair.moving, up.moving);
     const Plan fixed = plan_of(pair.fixed, up.fixed);
     const float cell = std::max({moving.radius / cells, fixed.radius / (kMostRadiusRatio * cells), pair.voxel});
-    const bool sides_known = pair.moving.sight() != nullptr && pair.fixed.sight() != nullptr;
+    const bool sides_known = pair.moving.scanner_sight() != nullptr && pair.fixed.scanner_sight() != nullptr;
     const std::vector<gk_wall> source = walls_of(pair.moving, moving, cell, !sides_known);
     const std::vector<gk_wall> target = walls_of(pair.fixed, fixed, cell, false);
 

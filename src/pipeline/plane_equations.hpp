@@ -1,7 +1,7 @@
 // One Gauss-Newton step of point-to-plane least squares in six degrees of freedom.
 #pragma once
 
-#include <Eigen/Cholesky>
+#include <optional>
 
 #include "pipeline/pose.hpp"
 
@@ -33,21 +33,19 @@ public:
 
     /// The motion that best closes the distances, for arms measured from `centre`. `damping` is a share of the mean
     /// stiffness, and holds still whatever the planes leave free.
-    Pose solve(const Eigen::Vector3d& centre, double damping) const {
-        Matrix6d damped = matrix_;
-        damped.diagonal().head<3>().array() += damping * matrix_.diagonal().head<3>().mean();
-        damped.diagonal().tail<3>().array() += damping * matrix_.diagonal().tail<3>().mean();
-        const Vector6d step = damped.ldlt().solve(-gradient_);
-        Pose motion = Pose::Identity();
-        if (!step.allFinite()) return motion;
-        motion.linear() = Eigen::Quaterniond(2, step[0], step[1], step[2]).normalized().toRotationMatrix();
-        motion.translation() = centre + step.tail<3>() - motion.linear() * centre;
-        return motion;
-    }
+    Pose solve(const Eigen::Vector3d& centre, double damping) const;
 
 private:
     Matrix6d matrix_ = Matrix6d::Zero();
     Vector6d gradient_ = Vector6d::Zero();
 };
+
+struct Mode {
+    Vector6d motion;  ///< scaled so that m' mass m = 1
+    double ratio;
+};
+
+/// The motion m with the least ratio of m' stiffness m to m' mass m.
+std::optional<Mode> softest_mode(const Matrix6d& stiffness, const Matrix6d& mass);
 
 }  // namespace gravreg

@@ -45,7 +45,7 @@ std::size_t Scan::memory_bytes() const {
 
 std::optional<Eigen::Vector3f> Scan::scanner() const {
     model_->prepare();
-    if (model_->sight() == nullptr) return std::nullopt;
+    if (model_->scanner_sight() == nullptr) return std::nullopt;
     return model_->sight()->scanner();
 }
 

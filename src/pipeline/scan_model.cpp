@@ -1,7 +1,6 @@
 #include "pipeline/scan_model.hpp"
 
-#include "pipeline/scanner.hpp"
-#include "pipeline/statistics.hpp"
+#include "pipeline/viewpoint.hpp"
 
 namespace gravreg {
 namespace {
@@ -15,21 +14,6 @@ double usable_voxel(const ScanProbe& probe, const Settings& settings) {
     return settings.voxel >= kLeastShareOfNatural * probe.voxel ? settings.voxel : probe.voxel;
 }
 
-const Level& free_space_level(const Pyramid& pyramid) {
-    return pyramid.at(pyramid.with_at_most(kMostInFreeSpace).voxel);
-}
-
-/// Without a scanner, normals face the middle of the cloud, a little above its median height.
-Eigen::Vector3f middle_of(const Points& points) {
-    Eigen::Vector3f middle;
-    std::vector<float> values(points.size());
-    for (int axis = 0; axis < 3; ++axis) {
-        for (std::size_t i = 0; i < points.size(); ++i) values[i] = points[i][axis];
-        middle[axis] = quantile(values, axis == 2 ? 0.6 : 0.5);
-    }
-    return middle;
-}
-
 }  // namespace
 
 ScanModel::ScanModel(io::ScanReader& reader, const ScanProbe& probe, const Settings& settings, Timings& timings)
@@ -41,19 +25,13 @@ ScanModel::ScanModel(io::ScanReader& reader, const ScanProbe& probe, const Setti
 void ScanModel::prepare() {
     if (prepared_) return;
     pyramid_.build_indices(portable_);
-    if (const std::optional<Eigen::Vector3f> scanner = find_scanner(pyramid_, stated_scanner_)) {
-        const Level& level = free_space_level(pyramid_);
-        sight_.emplace(level.points, level.voxel, *scanner);
-    } else {
-        need_floor_plan();
-    }
-    surface_ = sample_surface(pyramid_, sight());
+    const std::optional<Viewpoint> viewpoint = find_viewpoint(pyramid_, stated_scanner_);
+    const Level& level = pyramid_.at(pyramid_.with_at_most(kMostInFreeSpace).voxel);
+    if (viewpoint) sight_.emplace(level.points, level.voxel, viewpoint->place);
+    if (!viewpoint || !viewpoint->sees_all) floor_plan_.emplace(level.points, level.voxel);
+    has_scanner_ = viewpoint && viewpoint->is_scanner;
+    surface_ = sample_surface(pyramid_, scanner_sight());
     prepared_ = true;
-}
-
-void ScanModel::need_floor_plan() {
-    const Level& level = free_space_level(pyramid_);
-    if (!floor_plan_) floor_plan_.emplace(level.points, level.voxel);
 }
 
 Points ScanModel::points_to_describe(float voxel, bool without_ground, bool for_pcl) {
@@ -82,7 +60,7 @@ const Features& ScanModel::features(float voxel, bool without_ground, const Sett
     const Level& level = pyramid_.at(voxel);
     const auto key = std::make_tuple(level.voxel, without_ground, settings.pcl_frontend);
     if (const auto found = features_.find(key); found != features_.end()) return found->second;
-    const Eigen::Vector3f viewpoint = sight_ ? sight_->scanner() : middle_of(level.points);
+    const Eigen::Vector3f viewpoint = sight_ ? sight_->scanner() : Eigen::Vector3f::Zero();
     const Points points = points_to_describe(voxel, without_ground, settings.pcl_frontend);
     const auto describe = settings.pcl_frontend ? describe_pcl : describe_fast;
     return features_.emplace(key, describe(points, level.voxel, viewpoint, settings)).first->second;

@@ -20,12 +20,13 @@ public:
 
     /// Builds the indices, the sight and the surface, once. Everything below needs it.
     void prepare();
-    /// Null without a scanner.
+    /// From the scanner, or else from some place in the open; null if there is none.
     const Sight* sight() const { return sight_ ? &*sight_ : nullptr; }
+    /// Null unless the sight is the scanner's own, which also tells the front of a surface from its back.
+    const Sight* scanner_sight() const { return has_scanner_ ? sight() : nullptr; }
     const Surface& surface() const { return surface_; }
-    /// Null with a scanner, until need_floor_plan is called.
+    /// Null where the sight covers the whole cloud.
     const FloorPlan* floor_plan() const { return floor_plan_ ? &*floor_plan_ : nullptr; }
-    void need_floor_plan();
 
     const Features& features(float voxel, bool without_ground, const Settings& settings);
 
@@ -37,6 +38,7 @@ private:
     std::optional<std::array<double, 3>> stated_scanner_;
     bool portable_;
     bool prepared_ = false;
+    bool has_scanner_ = false;
     std::optional<Sight> sight_;
     std::optional<FloorPlan> floor_plan_;
     Surface surface_;

@@ -58,17 +58,18 @@ Surface sample_surface(const Pyramid& pyramid, const Sight* sight) {
     std::size_t rough = 0;
     for (std::size_t i = 0; i < std::min(points.size(), kMostTried); ++i) {
         if (surface.structure.size() == kMostStructure && surface.flat.size() >= kMostFlat / 2) break;
-        Sample sample{points[order[i]], Eigen::Vector3f::Zero(), false};
+        Sample sample{points[order[i]], Eigen::Vector3f::Zero(), false, false};
         const Shape shape = shape_at(pyramid, sight, sample);
         if (shape == Shape::kNone || (shape == Shape::kRough && ++rough % kRoughKeptOneIn != 0)) continue;
+        sample.smooth = shape == Shape::kSmooth;
         if (sight != nullptr) {
             const float facing = sample.normal.dot((sight->scanner() - sample.point).normalized());
             if (facing < 0) sample.normal = -sample.normal;
-            sample.faces_scanner = shape == Shape::kSmooth && std::abs(facing) > 0.1F && !sight->hides(sample.point);
+            sample.faces_scanner = sample.smooth && std::abs(facing) > 0.1F && !sight->hides(sample.point);
         }
         if (std::abs(sample.normal.z()) < kFlatCosine) {
             if (surface.structure.size() < kMostStructure) surface.structure.push_back(sample);
-        } else if (surface.flat.size() < kMostFlat && shape == Shape::kSmooth) {
+        } else if (surface.flat.size() < kMostFlat && sample.smooth) {
             surface.flat.push_back(sample);
         }
     }

@@ -9,6 +9,7 @@ namespace gravreg {
 struct Sample {
     Eigen::Vector3f point;
     Eigen::Vector3f normal;
+    bool smooth;         ///< else foliage or clutter, whose normal means little
     bool faces_scanner;  ///< the normal's sign is known
 };
 
