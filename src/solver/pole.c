@@ -19,6 +19,7 @@ typedef struct pole_search {
     grs_lines lines, scratch;
     double smallest_half_side;
     int64_t tests_left;
+    uint32_t floor; /* squares that cannot beat this count are left for a later descent */
     uint32_t best_count;
     float best_pole[3];
 } pole_search;
@@ -83,7 +84,7 @@ static void split_square(pole_search* search, double x, double y, double half_si
         for (int k = 1; k < 4; ++k) {
             if (upper[k] > upper[next] || (upper[k] == upper[next] && lower[k] > lower[next])) next = k;
         }
-        if (upper[next] <= search->best_count + search->best_count / kGapShare) return;
+        if (upper[next] <= search->floor || upper[next] <= search->best_count + search->best_count / kGapShare) return;
         upper[next] = 0;
         const uint32_t kept = search->kernels->lines_in_square(search->lines, count, &squares[next], search->scratch);
         split_square(search, xs[next], ys[next], half, kept);
@@ -116,7 +117,13 @@ bool grs_find_pole(const grs_table* table, const grs_kernels* kernels, grs_range
         search.lines.c[i] = line.c;
         search.lines.tolerance[i] = line.tolerance;
     }
-    split_square(&search, 0, 0, GRS_PI / 2, lines);
+    /* A descent into the wrong square would try every crossing of two lines there. Lowering a floor by halves visits
+     * the squares in about the order of a best-first search, without its queue. */
+    search.floor = lines;
+    do {
+        search.floor /= 2;
+        split_square(&search, 0, 0, GRS_PI / 2, lines);
+    } while (search.best_count < search.floor && search.tests_left > 0);
     grs_release(arena, mark);
 
     const float* h = search.best_pole;

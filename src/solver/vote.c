@@ -52,12 +52,15 @@ grs_pose grs_vote(const grs_table* table, const grs_pole* pole, double z, uint32
     }
 
     /* The paper's t = (I - R) pole is 0 times infinity near zero yaw, where every match also casts the same vote. So
-     * the pose comes from a fit: to all the winners, or to a pair of them if that explains more. */
+     * the pose comes from a fit: to all the winners, or to a pair of them if that explains more. A few matches leave
+     * the pole so loose that their votes scatter, and then the pairs come from all of them. */
     grs_pose best = grs_fit(table, rows, winners);
     uint32_t best_support = support(table, &best, judges, judge_count);
-    for (uint32_t k = 0; k < kPairs && winners > 2; ++k) {
-        const uint32_t first = k * winners / kPairs;
-        const uint32_t pair[2] = {rows[first], rows[(first + 1 + (k * 40503 + winners / 2) % (winners - 1)) % winners]};
+    const uint32_t* pool = winners > 2 ? rows : judges;
+    const uint32_t size = winners > 2 ? winners : judge_count;
+    for (uint32_t k = 0; k < kPairs && size > 1; ++k) {
+        const uint32_t first = k * size / kPairs;
+        const uint32_t pair[2] = {pool[first], pool[(first + 1 + (k * 40503 + size / 2) % (size - 1)) % size]};
         grs_pose pose = grs_fit(table, pair, 2);
         pose.z = z;
         const uint32_t pair_support = support(table, &pose, judges, judge_count);
