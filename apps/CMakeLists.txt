@@ -1,3 +1,4 @@
+add_subdirectory(bench_solver)
 add_subdirectory(gravreg)
 add_subdirectory(simulate)
 

@@ -10,6 +10,7 @@ add_executable(gravreg_program
     register_command.cpp
     register_output.cpp
     settings_flags.cpp
+    solve_command.cpp
     survey_command.cpp
 )
 set_target_properties(gravreg_program PROPERTIES OUTPUT_NAME gravreg)
@@ -19,6 +20,7 @@ target_link_libraries(gravreg_program PRIVATE
     gravreg_pipeline
     gravreg_report
     gravreg_site
+    gravreg_solver
     Boost::program_options
     Eigen3::Eigen
     nlohmann_json::nlohmann_json

@@ -11,6 +11,7 @@ namespace {
 std::vector<Command> all_commands() {
     std::vector<Command> commands;
     commands.push_back(register_command());
+    commands.push_back(solve_command());
     commands.push_back(batch_command());
     commands.push_back(survey_command());
     commands.push_back(info_command());

@@ -1,4 +1,4 @@
-add_library(gravreg_solver
+add_library(gravreg_solver STATIC
     anchor.c
     arena.c
     frame.c
