@@ -1,0 +1,119 @@
+#include "kernels/range_image.h"
+
+#include <algorithm>
+
+#include "kernels/clouds.hpp"
+
+namespace gravreg::test {
+namespace {
+
+using Image = std::vector<float>;
+
+Point ray(double azimuth_deg, double elevation_deg, double range = 1) {
+    const double azimuth = azimuth_deg * kPi / 180, elevation = elevation_deg * kPi / 180;
+    return {static_cast<float>(range * std::cos(elevation) * std::cos(azimuth)),
+            static_cast<float>(range * std::cos(elevation) * std::sin(azimuth)),
+            static_cast<float>(range * std::sin(elevation))};
+}
+
+int pixel(const Point& offset) {
+    return gk_range_pixel(offset.data());
+}
+
+Image draw(const Cloud& cloud, const Point& viewpoint, float radius) {
+    Image image(GK_RANGE_PIXELS);
+    gk_range_draw(packed(cloud), cloud.size(), viewpoint.data(), radius, image.data());
+    return image;
+}
+
+TEST(RangeImage, ColumnsGoRoundOnceInStepsOfUnderADegree) {
+    std::vector<int> hundredths(GK_RANGE_COLUMNS);
+    int last = pixel(ray(0.005, 10));
+    for (int step = 1; step <= 36000; ++step) {
+        const int next = pixel(ray(step / 100.0 + 0.005, 10));
+        ASSERT_LE((next - last) & (GK_RANGE_COLUMNS - 1), 1);
+        ++hundredths[next % GK_RANGE_COLUMNS];
+        last = next;
+    }
+    for (const int width : hundredths) ASSERT_TRUE(width >= 44 && width <= 91) << width;
+}
+
+TEST(RangeImage, RowsRiseFromNadirToZenith) {
+    int last = 0;
+    for (int step = -900; step <= 900; ++step) {
+        const int row = pixel(ray(30, step / 10.0)) / GK_RANGE_COLUMNS;
+        ASSERT_TRUE(row == last || row == last + 1);
+        last = row;
+    }
+    EXPECT_EQ(last, GK_RANGE_ROWS - 1);
+}
+
+TEST(RangeImage, EveryOffsetHasAPixel) {
+    const std::array<float, 7> values{0, -0.0F, 1, -1, 1e-38F, 1e18F, -1e18F};
+    for (int i = 0; i < 7 * 7 * 7; ++i) {
+        const int found = pixel({values[i % 7], values[i / 7 % 7], values[i / 49]});
+        ASSERT_TRUE(found >= 0 && found < GK_RANGE_PIXELS) << i;
+    }
+}
+
+TEST(RangeImage, KeepsTheLeastRangeInEachPixel) {
+    const Point viewpoint{1, -2, 0.5F};
+    const Cloud cloud = filled_cube(50000, 20, 1);
+    Image expected(GK_RANGE_PIXELS, INFINITY);
+    for (const Point& point : cloud) {
+        float& range = expected[pixel(minus(point, viewpoint))];
+        range = std::min(range, std::sqrt(distance2(point, viewpoint)));
+    }
+    EXPECT_TRUE(same_bits(draw(cloud, viewpoint, 1e-5F), expected));
+}
+
+TEST(RangeImage, ABallCoversItsWidthOnEverySideOfTheSeam) {
+    const double ball_deg = 0.1 * 180 / kPi;
+    for (int azimuth = 0; azimuth < 360; azimuth += 3) {
+        SCOPED_TRACE(azimuth);
+        const Image image = draw({ray(azimuth, 0, 10)}, {}, 1);
+        for (const double side : {-ball_deg, ball_deg}) {
+            ASSERT_NEAR(image[pixel(ray(azimuth + 0.85 * side, 0))], 10, 1e-5);
+            ASSERT_NEAR(image[pixel(ray(azimuth, 0.85 * side))], 10, 1e-5);
+            ASSERT_EQ(image[pixel(ray(azimuth + 2.2 * side, 0))], INFINITY);
+            ASSERT_EQ(image[pixel(ray(azimuth, 2.2 * side))], INFINITY);
+        }
+    }
+}
+
+TEST(RangeImage, DrawsPointsOverheadUnderfootAndAtTheViewpoint) {
+    const Cloud cloud{{0, 0, 2}, {0, 0, -3}, {0, 0, 0}};
+    const Image image = draw(cloud, {}, 0.5F);
+    for (const Point& point : cloud) EXPECT_EQ(image[pixel(point)], std::abs(point[2]));
+}
+
+TEST(RangeImage, WideningTakesTheLeastOfNineAcrossTheSeam) {
+    Random random(2);
+    Image image(GK_RANGE_PIXELS);
+    for (float& range : image) range = random.below(2) == 0 ? INFINITY : 50 + random.within(50);
+    Image expected = image;
+    for (int i = 0; i < GK_RANGE_PIXELS; ++i) {
+        for (int k = 0; k < 9; ++k) {
+            const int row = std::clamp(i / GK_RANGE_COLUMNS + k / 3 - 1, 0, GK_RANGE_ROWS - 1);
+            const int column = (i + GK_RANGE_COLUMNS + k % 3 - 1) % GK_RANGE_COLUMNS;
+            expected[i] = std::min(expected[i], image[row * GK_RANGE_COLUMNS + column]);
+        }
+    }
+    gk_range_widen(image.data());
+    EXPECT_TRUE(same_bits(image, expected));
+}
+
+TEST(RangeImage, HiddenShareCountsOnlyPointsWellBehindOthers) {
+    Cloud cloud;
+    for (int i = 0; i < 300; ++i) {
+        for (const double range : {16, 4, 8}) cloud.push_back(ray(i + 0.3, 20, range));
+        cloud.push_back(ray(i + 0.3, 20, 4.4));
+    }
+    Image scratch(GK_RANGE_PIXELS);
+    EXPECT_EQ(gk_range_hidden_share(packed(cloud), cloud.size(), Point{}.data(), scratch.data()), 0.5);
+    EXPECT_LT(gk_range_hidden_share(packed(cloud), cloud.size(), Point{0, 0, 15}.data(), scratch.data()), 0.05);
+    EXPECT_EQ(gk_range_hidden_share(nullptr, 0, Point{}.data(), scratch.data()), 0);
+}
+
+}  // namespace
+}  // namespace gravreg::test
