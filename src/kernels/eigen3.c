@@ -29,24 +29,34 @@ void gk_eigenvalues(const double m[6], double values[3]) {
     for (int i = 0; i < 3; ++i) values[i] = det >= 0 ? mean + p * roots[i] : mean - p * roots[2 - i];
 }
 
+/* Keeps u x v in `best` if it is the longest so far. */
+static void offer_cross(const double u[3], const double v[3], double best[3], double* longest2) {
+    const double cross[3] = {u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]};
+    const double length2 = cross[0] * cross[0] + cross[1] * cross[1] + cross[2] * cross[2];
+    if (length2 > *longest2) {
+        *longest2 = length2;
+        for (int k = 0; k < 3; ++k) best[k] = cross[k];
+    }
+}
+
 void gk_eigenvector(const double m[6], double value, double vector[3]) {
     /* It is orthogonal to the rows of M - value I: take their longest cross product. */
     const double rows[3][3] = {{m[0] - value, m[1], m[2]}, {m[1], m[3] - value, m[4]}, {m[2], m[4], m[5] - value}};
-    double longest = 0;
+    double longest2 = 0;
     vector[0] = vector[1] = 0;
     vector[2] = 1;
-    for (int i = 0; i < 3; ++i) {
-        const double* u = rows[i];
-        const double* v = rows[(i + 1) % 3];
-        const double cross[3] = {u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]};
-        const double length2 = cross[0] * cross[0] + cross[1] * cross[1] + cross[2] * cross[2];
-        if (length2 > longest) {
-            longest = length2;
-            for (int k = 0; k < 3; ++k) vector[k] = cross[k];
-        }
+    for (int i = 0; i < 3; ++i) offer_cross(rows[i], rows[(i + 1) % 3], vector, &longest2);
+
+    /* Where the value repeats, the rows are parallel and those products are rounding: any normal to the rows will do.
+     */
+    const double trace = rows[0][0] + rows[1][1] + rows[2][2];
+    if (longest2 <= 1e-15 * (trace * trace) * (trace * trace)) {
+        static const double axes[3][3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
+        longest2 = 0;
+        for (int i = 0; i < 9; ++i) offer_cross(rows[i / 3], axes[i % 3], vector, &longest2);
     }
-    if (longest > 0) {
-        const double scale = 1 / sqrt(longest);
+    if (longest2 > 0) {
+        const double scale = 1 / sqrt(longest2);
         for (int k = 0; k < 3; ++k) vector[k] *= scale;
     }
 }

@@ -17,7 +17,8 @@ static void score(const gk_index* index, const gk_bucket* bucket, nearby* near, 
         double scatter[6], values[3]; /* about the point itself, and undivided */
         for (int k = 0; k < 6; ++k) scatter[k] = v_sum(m.second[k]);
         gk_eigenvalues(scatter, values);
-        const bool candidate = (int)v_sum(m.count) >= options->min_neighbours && values[0] > 0 &&
+        const bool flat = values[0] <= 1e-12 * values[2]; /* zero, but for rounding */
+        const bool candidate = (int)v_sum(m.count) >= options->min_neighbours && !flat &&
                                values[1] < options->gamma21 * values[2] && values[0] < options->gamma32 * values[1];
         work->saliency[index->id[i]] = candidate ? (float)values[0] : 0;
     }
