@@ -9,7 +9,22 @@
 
 namespace gravreg::io {
 
+namespace {
+
 namespace fs = std::filesystem;
+
+/// Whether a corner of the moved box is so far out that floats there are a millimetre or more apart.
+bool reaches_past_floats(const Bounds& box, const Pose& pose) {
+    for (int corner = 0; corner < 8; ++corner) {
+        std::array<double, 3> p{};
+        for (int k = 0; k < 3; ++k) p[k] = (corner >> k & 1) != 0 ? box.max[k] : box.min[k];
+        move_points(pose, p.data(), 1, false, p.data());
+        if (std::max({std::abs(p[0]), std::abs(p[1]), std::abs(p[2])}) >= 16384) return true;
+    }
+    return false;
+}
+
+}  // namespace
 
 std::optional<CloudFormat> choose_format(const fs::path& output, const WriteOptions& options) {
     const std::string extension = lower_case(output.extension().string());
@@ -81,7 +96,10 @@ WriteResult write_moved_scan(const PlacedScan& source, const fs::path& target, c
         return with_named_notes(format ? write_cloud(job, facts, *format) : write_las(job, facts, target), output);
     };
     try {
-        if (!is_device_or_pipe(output)) return write(sample_facts(*reader, job.pose));
+        const ScanFacts facts = sample_facts(*reader, job.pose);
+        const bool missed_strays =
+            format && facts.floats_suffice && source.bounds && reaches_past_floats(*source.bounds, job.pose);
+        if (facts.complete || !(missed_strays || is_device_or_pipe(output))) return write(facts);
     } catch (const Contradiction&) {
         // The sample missed something, and its output is gone. Look at every point this time.
     }

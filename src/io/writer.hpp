@@ -30,9 +30,8 @@ struct Bounds {
 struct PlacedScan {
     std::filesystem::path path;
     Pose pose = kIdentityPose;
-    /// Roughly where its points lie, as stored. Only a hint for choosing between floats and doubles: the writer
-    /// samples the file without it, and checks every point either way.
-    std::optional<Bounds> bounds;
+    /// Where its points lie, as stored. Only a hint, which saves writing twice when a far stray needs doubles.
+    std::optional<Bounds> bounds = std::nullopt;
 };
 
 struct WriteResult {
