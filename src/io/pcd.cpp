@@ -43,7 +43,7 @@ Type field_type(const std::string& letter, const std::string& size, const InputF
 }
 
 /// With padding as fields named "_".
-Layout stated_layout(Entries& entries, const InputFile& file) {
+Layout stated_layout(Entries& entries, bool plain_binary, const InputFile& file) {
     const std::vector<std::string>& names = entries["fields"];
     if (names.empty()) file.fail("its PCD header has no FIELDS");
     for (const auto& [key, fallback] : {std::pair{"size", "4"}, {"type", "F"}, {"count", "1"}}) {
@@ -54,15 +54,27 @@ Layout stated_layout(Entries& entries, const InputFile& file) {
     }
     Layout layout;
     std::size_t values = 0;
+    std::size_t furthest = 0;
     for (std::size_t i = 0; i < names.size(); ++i) {
-        const auto count = parse_count(entries["count"][i]);
-        if (!count) file.fail("COUNT " + quote(entries["count"][i]) + " is not a whole number");
+        const std::string& word = entries["count"][i];
+        // PCL lists some point types' fields out of order, and steps back to them with negative padding.
+        const bool steps_back = plain_binary && names[i] == "_" && starts_with(word, "-");
+        const auto count = parse_count(word.substr(steps_back ? 1 : 0));
+        if (!count || (steps_back && *count > layout.record_size)) {
+            file.fail("COUNT " + quote(word) + " is not a possible count");
+        }
+        if (steps_back) {
+            furthest = std::max(furthest, layout.record_size);
+            layout.record_size -= *count;
+            continue;
+        }
         if (*count > kMaxValuesPerPoint - values) {
             file.fail("has more values a point than the limit of " + std::to_string(kMaxValuesPerPoint));
         }
         values += *count;
         if (*count > 0) layout.add(names[i], field_type(entries["type"][i], entries["size"][i], file), *count);
     }
+    layout.record_size = std::max(layout.record_size, furthest);
     return layout;
 }
 
@@ -126,15 +138,15 @@ std::unique_ptr<BlockReader> open_pcd(const TextFile& text, const ReadOptions& o
     const InputFile& file = text.file();
     LineCursor lines(text, text.begin());
     Entries entries = read_entries(lines, file);
+    const std::string encoding = entries["data"].empty() ? "" : lower_case(entries["data"][0]);
     ScanDescription description;
-    description.layout = stated_layout(entries, file);
+    description.layout = stated_layout(entries, encoding == "binary", file);
     read_counts(entries, file, description);
     if (const auto entry = entries.find("viewpoint"); entry != entries.end()) {
         description.viewpoint = parse_viewpoint({entry->second.begin(), entry->second.end()}, 0);
         if (!description.viewpoint) description.warnings.emplace_back("its VIEWPOINT is not seven numbers; ignored");
     }
 
-    const std::string encoding = entries["data"].empty() ? "" : lower_case(entries["data"][0]);
     if (encoding == "ascii") return open_ascii(text, std::move(description), lines, options);
     if (encoding != "binary" && encoding != "binary_compressed") {
         lines.fail("DATA " + quote(encoding) + " is not ascii, binary or binary_compressed");
