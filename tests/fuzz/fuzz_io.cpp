@@ -1,0 +1,78 @@
+// Feeds every parser. Whatever is read is also written, and must read back with as many points.
+#include <unistd.h>
+
+#include <cstdlib>
+#include <iostream>
+
+#include "fuzz_input.hpp"
+#include "io/output_file.hpp"
+#include "io/reader.hpp"
+#include "io/table.hpp"
+#include "io/text.hpp"
+#include "io/writer.hpp"
+
+namespace {
+
+namespace fs = std::filesystem;
+namespace io = gravreg::io;
+
+struct WorkFolder {
+    WorkFolder() { fs::create_directories(path); }
+    ~WorkFolder() {
+        std::error_code ignored;
+        fs::remove_all(path, ignored);
+    }
+
+    fs::path path = fs::temp_directory_path() / ("gravreg-fuzz-" + std::to_string(getpid()));
+};
+
+std::uint64_t count_points(const fs::path& path, const io::ReadOptions& options) {
+    std::uint64_t points = 0;
+    const auto reader = io::open_scan(path, options);
+    reader->sample_points(2);
+    reader->read_points(1, [&](const io::PointChunk& chunk, int) { points += chunk.count; });
+    return points;
+}
+
+void read_and_write(const fs::path& path, const io::ReadOptions& options, unsigned choice) {
+    const std::uint64_t points = count_points(path, options);
+    const fs::path output = path.parent_path() / std::array{"out.pcd", "out.pcd", "out.ply", "out.las"}[choice];
+    const io::Pose pose{0.6, -0.8, 0, 1, 0.8, 0.6, 0, 2, 0, 0, 1, 3, 0, 0, 0, 1};
+    const std::uint64_t written =
+        io::write_moved_scan({path, pose}, path, output, options, {choice == 1, std::nullopt}).points;
+    try {
+        if (count_points(output, {}) == written && (written == points || choice == 3)) return;
+    } catch (const io::FileError& error) {
+        std::cerr << "our own output was refused: " << error.what() << '\n';
+    }
+    std::abort();
+}
+
+}  // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+    if (size < 2) return 0;
+    static const WorkFolder folder;
+    const std::string_view extension = gravreg::test::kFuzzExtensions[data[0] % gravreg::test::kFuzzExtensions.size()];
+    const fs::path path = (folder.path / "in").concat(extension);
+    io::write_file(path, {reinterpret_cast<const char*>(data) + 2, size - 2});
+    io::ReadOptions options;
+    options.decimal = static_cast<io::DecimalMark>(data[1] / 4 % 3);
+    if (data[1] >= 224) options.columns = {"_", "z", "y", "x"};
+    try {
+        if (extension == ".txt") {
+            io::read_table(path, {"px", "py", "pz", "qx", "qy", "qz"}, options);
+        } else if (extension == ".tfm") {
+            io::read_pose(path, options);
+        } else if (extension == ".conf") {
+            for (const io::TextLine& line : io::read_lines(path)) {
+                for (const std::string& cell : io::split_cells(line.text)) io::parse_number(cell);
+            }
+        } else {
+            read_and_write(path, options, data[1] % 4);
+        }
+    } catch (const io::FileError&) {
+        // A refusal is a right answer.
+    }
+    return 0;
+}
