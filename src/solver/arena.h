@@ -7,7 +7,11 @@
 enum { GRS_PADDING = 8 };
 
 typedef struct grs_arena {
+    /* If not 0, arrays are cut from pools of at least this many bytes, in huge pages where the system has them. */
+    size_t pool_size;
     struct grs_block* newest;
+    char* next; /* the free part of the newest pool */
+    size_t room;
 } grs_arena;
 
 /* An array of `count` elements, not cleared, followed by cleared padding. Null when memory runs out. */

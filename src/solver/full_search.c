@@ -9,7 +9,7 @@ enum {
     kRunLength = 8,            /* neighbouring anchors share their window, and so the cache */
     kMostRuns = 512,           /* in a round */
     kFirstRoundWork = 1 << 15, /* early rounds are short, to raise the bar before much is fitted */
-    kThreadWork = 1 << 21,     /* less is done before another thread is awake */
+    kThreadWork = 1 << 23,     /* less is done before another thread gets a core on a busy machine */
     kRoundShare = 16           /* a round aims at no more than one part in this many of the budget */
 };
 

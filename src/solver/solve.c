@@ -11,6 +11,8 @@
 static const double kSmallestThreshold = 1e-50, kLargestThreshold = 1e100;
 static const double kDefaultDistinctThresholds = 4;
 static const uint64_t kBaseBudget = 1000000000, kBudgetAMatch = 100;
+/* A pool holds about what a full search needs. Fewer matches would leave most of a huge page unused. */
+static const size_t kPoolBytesAMatch = 80, kFewestPooledMatches = 1 << 16, kMostPooledMatches = 1 << 20;
 static const gravreg_pose kNoPose = {{1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1}, 0};
 
 /* A caller built against another release has a struct of another size. */
@@ -163,7 +165,9 @@ static gravreg_status solve(const gravreg_points* source, const gravreg_points* 
     gravreg_status status = check_counts(source->count, target->count, all_pairs);
     if (status != GRAVREG_OK) return status;
 
-    const grs_arena empty = {NULL};
+    const size_t matches = all_pairs ? source->count * target->count : source->count;
+    const size_t pooled = matches < kMostPooledMatches ? matches : kMostPooledMatches;
+    const grs_arena empty = {.pool_size = matches < kFewestPooledMatches ? 0 : kPoolBytesAMatch * pooled};
     grs_arena arena = empty;
     status = search(source, target, options, all_pairs, &arena, result);
     grs_release(&arena, empty);

@@ -60,13 +60,13 @@ TEST(SameAnswer, SimdRunsWhereTheProcessorHasIt) {
 }
 
 TEST(SameAnswer, OnAnyNumberOfThreadsEvenWhenCut) {
-    for (const std::size_t matches : {25000, 140000}) {
+    for (const std::size_t matches : {70000, 140000}) {
         const Problem problem = make_matches({matches, 0.99});
         gravreg_options options = options_for(problem);
-        options.work_budget = 80000000;
+        options.work_budget = 300000000;  // enough for rounds that are shared among threads
         options.threads = 1;
         const Answer serial = solve(problem, options, 10);
-        EXPECT_EQ(serial.result.budget_cut != 0, matches > 25000);
+        EXPECT_EQ(serial.result.budget_cut != 0, matches > 70000);
         for (const int threads : {2, 5}) {
             options.threads = threads;
             expect_same(serial, solve(problem, options, 10));
@@ -174,6 +174,16 @@ TEST(Status, EveryAllocationMayFail) {
             }
             EXPECT_GT(failures, 10);
         }
+    }
+}
+
+TEST(Status, ALargeProblemsPoolMayFail) {
+    const Problem problem = make_matches({70000, 0});
+    for (const long allocation : {0, 1}) {
+        allocations_left = allocation;
+        const Answer answer = solve(problem, options_for(problem), 100000);
+        allocations_left = -1;
+        EXPECT_EQ(answer.status, GRAVREG_NO_MEMORY) << allocation;
     }
 }
 
