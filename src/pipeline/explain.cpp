@@ -80,8 +80,9 @@ std::string rival_text(const Alignment& alignment) {
     const double apart = (rival.pose * (best.pose.inverse() * centre) - centre).norm();
     return "Another pose, " + short_number(apart) + " away and turned by " +
            short_number(std::round(rotation_error_deg(rival.pose, best.pose))) + " degrees, fits " +
-           (rival.score > 2 * best.score ? "better" : "about as well") + ": it scores " + short_number(rival.score) +
-           " against " + short_number(best.score) + ".";
+           (rival.score > 2 * best.score ? "better" : "too well to rule out") + ": it scores " +
+           short_number(rival.score) + " against " + short_number(best.score) + ", and a lead of " +
+           short_number(needed_margin(best.support, best.conflict)) + " times is needed.";
 }
 
 std::string aligned_text(const Alignment& alignment) {

@@ -1,6 +1,7 @@
 #include "pipeline/plan_search.hpp"
 
 #include "kernels/plan_vote.h"
+#include "pipeline/parallel.hpp"
 #include "pipeline/statistics.hpp"
 
 namespace gravreg {
@@ -11,6 +12,8 @@ constexpr int kFacingSectors = 12;
 constexpr float kMostRadiusRatio = 5;  // bounds the grid of shifts when the fixed scan is much the larger
 constexpr std::size_t kFloorPoints = 20000;
 constexpr std::size_t kFloorSamples = 250;
+constexpr std::size_t kScreenedSamples = 200;
+constexpr float kAccidentalConflicts = 0.01F;
 
 /// A scan levelled and centred on its structure.
 struct Plan {
@@ -132,9 +135,26 @@ private:
     float window_;
 };
 
+/// The share of one scan's structure that lies in the other's free space, even if it is moved by `slack` either way.
+float share_in_the_open(const ScanModel& from, const ScanModel& onto, const Pose& pose, float slack) {
+    const Sight* sight = onto.sight();
+    const std::size_t count = std::min(from.surface().structure.size(), kScreenedSamples);
+    if (sight == nullptr || count == 0) return 0;
+    const Motion motion(pose);
+    float open = 0;
+    for (std::size_t i = 0; i < count; ++i) {
+        const Eigen::Vector3f place = motion(from.surface().structure[i].point);
+        if (!sight->sees_through(place, slack)) continue;
+        const Eigen::Vector3f aside = slack * Eigen::Vector3f::UnitZ().cross(place - sight->scanner()).normalized();
+        if (sight->sees_through(place + aside, slack) && sight->sees_through(place - aside, slack)) ++open;
+    }
+    return open / static_cast<float>(count);
+}
+
 }  // namespace
 
-std::vector<Guess> search_plan(const Pair& pair, float cells, std::size_t most, const Verticals& up) {
+std::vector<Guess> search_plan(const Pair& pair, const PlanEffort& effort, const Verticals& up) {
+    const float cells = effort.cells;
     const Plan moving = plan_of(pair.moving, up.moving);
     const Plan fixed = plan_of(pair.fixed, up.fixed);
     const float cell = std::max({moving.radius / cells, fixed.radius / (kMostRadiusRatio * cells), pair.voxel});
@@ -149,14 +169,27 @@ std::vector<Guess> search_plan(const Pair& pair, float cells, std::size_t most, 
                                 pair.settings.threads, peaks.data()));
 
     const Floors floors(pair, cell);
-    std::vector<Guess> guesses;
-    for (const gk_plan_peak& peak : best_distinct(std::move(peaks), cell, moving.radius, most)) {
+    peaks = best_distinct(std::move(peaks), cell, moving.radius, effort.peaks);
+    std::vector<Guess> all(peaks.size());
+    std::vector<float> merits(peaks.size(), 0);
+    parallel_for(peaks.size(), pair.settings.threads, 16, [&](std::size_t i) {
+        const gk_plan_peak& peak = peaks[i];
         Pose pose = fixed.from_local.inverse() * Eigen::Translation3d(peak.x, peak.y, 0) *
                     Eigen::AngleAxisd(peak.yaw, Eigen::Vector3d::UnitZ()) * moving.from_local;
-        if (const std::optional<float> rise = floors.rise(pose)) {
-            pose.translation().z() += *rise;
-            guesses.push_back({pose, 1.5F * cell});
-        }
+        const std::optional<float> rise = floors.rise(pose);
+        if (!rise) return;
+        pose.translation().z() += *rise;
+        all[i] = {pose, 1.5F * cell};
+        const float open = share_in_the_open(pair.moving, pair.fixed, pose, cell) +
+                           share_in_the_open(pair.fixed, pair.moving, pose.inverse(), cell);
+        merits[i] = peak.score * peak.score / (open + kAccidentalConflicts);
+    });
+    std::vector<std::size_t> order(all.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::stable_sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) { return merits[a] > merits[b]; });
+    std::vector<Guess> guesses;
+    for (const std::size_t i : order) {
+        if (merits[i] > 0 && guesses.size() < effort.guesses) guesses.push_back(all[i]);
     }
     return guesses;
 }

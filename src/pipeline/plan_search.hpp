@@ -5,7 +5,12 @@
 
 namespace gravreg {
 
-/// `cells` is about how many plan cells span the radius of the moving scan: the time grows with its cube.
-std::vector<Guess> search_plan(const Pair& pair, float cells, std::size_t most, const Verticals& up);
+struct PlanEffort {
+    float cells;          ///< about how many span the radius of the moving scan: the time grows with its cube
+    std::size_t peaks;    ///< of the correlation, checked against free space
+    std::size_t guesses;  ///< the best of those
+};
+
+std::vector<Guess> search_plan(const Pair& pair, const PlanEffort& effort, const Verticals& up);
 
 }  // namespace gravreg

@@ -8,12 +8,12 @@ namespace {
 
 /// Features start on the coarsest grid that leaves the smaller scan this many points, and go finer up to a limit.
 constexpr std::size_t kStartPoints = 4000;
-constexpr std::size_t kMostDescribed = 300000;
+constexpr std::size_t kMostDescribed = 150000;
 
-constexpr float kPlanCells = 32;
-constexpr float kFinePlanCells = 64;
-constexpr std::size_t kPlanGuesses = 96;
-constexpr std::size_t kFinePlanGuesses = 256;
+/// The rough plan always runs: it finds the half-turns and shifts of a symmetric site, which features can miss.
+constexpr PlanEffort kRoughPlan{16, 100, 16};
+constexpr PlanEffort kPlan{32, 1500, 96};
+constexpr PlanEffort kFinePlan{64, 4000, 256};
 
 /// Below this, a scan's apparent lean is more likely the ground's than the scanner's, and does no harm either way.
 constexpr double kLeastLean = 0.7 * kDegree;
@@ -59,19 +59,22 @@ public:
     void run() {
         const std::vector<float> voxels = feature_voxels(pair_);
         const bool without_ground = pair_.settings.remove_ground;
-        try_features(voxels[0], without_ground);
-        if (pair_.settings.full_search && settled(true)) return;
+        std::vector<Guess> first = feature_guesses(voxels[0], without_ground);
+        const std::vector<Guess> from_plan = plan_guesses(kRoughPlan);
+        first.insert(first.end(), from_plan.begin(), from_plan.end());
+        enter(first);
+        if (pair_.settings.full_search && leader() != nullptr && is_strong(leader()->evidence) && settled()) return;
 
         level_scans();
-        try_plan(kPlanCells, kPlanGuesses);
-        if (settled(false)) return;
+        enter(plan_guesses(kPlan));
+        if (settled()) return;
         for (std::size_t i = 1; i < voxels.size(); ++i) {
-            try_features(voxels[i], without_ground);
-            if (settled(false)) return;
+            enter(feature_guesses(voxels[i], without_ground));
+            if (settled()) return;
         }
-        try_plan(kFinePlanCells, kFinePlanGuesses);
-        if (settled(false)) return;
-        try_features(voxels[std::min<std::size_t>(1, voxels.size() - 1)], !without_ground);
+        enter(plan_guesses(kFinePlan));
+        if (settled()) return;
+        enter(feature_guesses(voxels[std::min<std::size_t>(1, voxels.size() - 1)], !without_ground));
     }
 
     Outcome outcome() {
@@ -86,7 +89,7 @@ public:
         outcome.fit = fit_;
         outcome.doubt = doubt_alone(fitted_.evidence, fitted_.pose);
         if (outcome.doubt != Doubt::kNone) return outcome;
-        if (!holds_every_axis(fit_)) {
+        if (!holds_every_axis(fit_, fitted_.evidence)) {
             outcome.doubt = Doubt::kLooseAxis;
         } else if (outcome.contenders.size() > 1 && !clearly_beats(fitted_.evidence, outcome.contenders[1].evidence)) {
             outcome.doubt = Doubt::kRival;
@@ -119,14 +122,15 @@ private:
         fit_ = fine.fit;
     }
 
-    /// Whether the leader would be trusted now; with `strictly`, by a margin that excuses looking elsewhere.
-    bool settled(bool strictly) {
+    /// Whether no pose can be trusted, or the leader is, by a margin that excuses looking elsewhere.
+    bool settled() {
         const Contender* best = leader();
-        if (best == nullptr || doubt_alone(best->evidence, best->pose) != Doubt::kNone) return false;
+        if (best == nullptr) return false;
+        const Doubt doubt = doubt_alone(best->evidence, best->pose);
+        if (doubt != Doubt::kNone) return doubt == Doubt::kNoStructure;
         const std::vector<Contender> others = rivals();
-        const Evidence* rival = others.empty() ? nullptr : &others.front().evidence;
-        if (strictly && !beyond_doubt(best->evidence, rival)) return false;
-        return (rival == nullptr || clearly_beats(best->evidence, *rival)) && outcome().doubt == Doubt::kNone;
+        return (others.empty() || far_beats(best->evidence, others.front().evidence)) &&
+               outcome().doubt == Doubt::kNone;
     }
 
     /// From here on, guesses take each scan's vertical from its own floors and walls, if either leans.
@@ -138,7 +142,7 @@ private:
         leaning_ = Verticals{moving, fixed};
     }
 
-    void try_features(float voxel, bool without_ground) {
+    std::vector<Guess> feature_guesses(float voxel, bool without_ground) {
         const Features* moving = nullptr;
         const Features* fixed = nullptr;
         {
@@ -160,27 +164,25 @@ private:
                 search.guesses.insert(search.guesses.end(), more.begin(), more.end());
             }
         }
-        enter(search.guesses, {voxel, matches.source.size(), search.inliers, search.upper_bound});
+        latest_ = {voxel, matches.source.size(), search.inliers, search.upper_bound};
+        return search.guesses;
     }
 
-    void try_plan(float cells, std::size_t most) {
-        std::vector<Guess> guesses;
-        {
-            const StageTimer timer(timings_, "plan");
-            guesses = search_plan(pair_, cells, most, leaning_.value_or(Verticals{}));
-        }
-        enter(guesses, figures_.back());
+    std::vector<Guess> plan_guesses(const PlanEffort& effort) {
+        const StageTimer timer(timings_, "plan");
+        return search_plan(pair_, effort, leaning_.value_or(Verticals{}));
     }
 
-    void enter(const std::vector<Guess>& guesses, MatchFigures figures) {
+    void enter(const std::vector<Guess>& guesses) {
         const StageTimer timer(timings_, "verify");
         contest_.enter(guesses);
-        figures_.push_back(figures);
+        figures_.push_back(latest_);
     }
 
     const Pair& pair_;
     Timings& timings_;
     Contest contest_;
+    MatchFigures latest_;
     std::vector<MatchFigures> figures_;  ///< by lot
     std::optional<Verticals> leaning_;
     std::optional<Contender> given_;

@@ -9,6 +9,7 @@ namespace {
 constexpr std::size_t kMostStructure = 5000;
 constexpr std::size_t kMostFlat = 2500;
 constexpr std::size_t kMostTried = 60000;
+constexpr float kEvenVoxels = 4;
 
 constexpr float kFlatCosine = 0.94F;  // 20 degrees
 constexpr int kLeastNeighbours = 5;
@@ -54,11 +55,21 @@ Shape shape_at(const Pyramid& pyramid, const Sight* sight, Sample& sample) {
 Surface sample_surface(const Pyramid& pyramid, const Sight* sight) {
     const Points& points = pyramid.surface().points;
     const SpreadOrder order(points.size());
+    // Every other sample is drawn by coarse voxel, or the far parts of a scan, where its points are sparse, would have
+    // too little say against the scanner's own surroundings.
+    const Level& coarse = pyramid.at(kEvenVoxels * pyramid.surface().voxel);
+    const SpreadOrder coarse_order(coarse.points.size());
+    const auto place = [&](std::size_t i) {
+        if (i % 2 == 0 || i / 2 >= coarse.points.size()) return points[order[i]];
+        return pyramid.surface()
+            .index->nearest(coarse.points[coarse_order[i / 2]], 2 * pyramid.surface().voxel)
+            .value_or(points[order[i]]);
+    };
     Surface surface;
     std::size_t rough = 0;
     for (std::size_t i = 0; i < std::min(points.size(), kMostTried); ++i) {
         if (surface.structure.size() == kMostStructure && surface.flat.size() >= kMostFlat / 2) break;
-        Sample sample{points[order[i]], Eigen::Vector3f::Zero(), false, false};
+        Sample sample{place(i), Eigen::Vector3f::Zero(), false, false};
         const Shape shape = shape_at(pyramid, sight, sample);
         if (shape == Shape::kNone || (shape == Shape::kRough && ++rough % kRoughKeptOneIn != 0)) continue;
         sample.smooth = shape == Shape::kSmooth;

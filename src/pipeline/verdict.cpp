@@ -11,12 +11,17 @@ constexpr double kMostTiltDeg = 15;
 
 constexpr double kLeastStrength = 0.004;
 constexpr double kLeastHoldingSites = 6;
+constexpr double kLeastHoldingShare = 0.002;  // strength times support
 
+/// The margin grows with the pose's own flaws: conflict, and support short of a half.
 constexpr double kLeastMargin = 2;
+constexpr double kMarginForConflict = 120;
+constexpr double kAmpleSupport = 0.5;
+constexpr double kMarginForLackOfSupport = 8;
 
-constexpr double kSureMargin = 5;
+constexpr double kSureMargin = 2;  // times the needed one
 constexpr double kSureSupport = 0.25;
-constexpr double kSureConflict = 0.04;
+constexpr double kSureConflict = 0.05;
 
 }  // namespace
 
@@ -34,17 +39,26 @@ Doubt doubt_alone(const Evidence& evidence, const Pose& pose) {
     return tilt_deg(pose) > kMostTiltDeg ? Doubt::kTilt : Doubt::kNone;
 }
 
-bool holds_every_axis(const Fit& fit) {
-    return fit.weakest_strength >= kLeastStrength && fit.weakest_strength * fit.weight >= kLeastHoldingSites;
+bool holds_every_axis(const Fit& fit, const Evidence& evidence) {
+    return fit.weakest_strength >= kLeastStrength && fit.weakest_strength * fit.weight >= kLeastHoldingSites &&
+           fit.weakest_strength * evidence.support() >= kLeastHoldingShare;
+}
+
+double needed_margin(double support, double conflict) {
+    return kLeastMargin + kMarginForConflict * conflict +
+           kMarginForLackOfSupport * std::max(kAmpleSupport - support, 0.0);
 }
 
 bool clearly_beats(const Evidence& best, const Evidence& rival) {
-    return best.score() >= kLeastMargin * rival.score();
+    return best.score() >= needed_margin(best.support(), best.conflict()) * rival.score();
 }
 
-bool beyond_doubt(const Evidence& best, const Evidence* rival) {
-    return best.support() >= kSureSupport && best.conflict() <= kSureConflict &&
-           (rival == nullptr || best.score() >= kSureMargin * rival->score());
+bool far_beats(const Evidence& best, const Evidence& rival) {
+    return best.score() >= kSureMargin * needed_margin(best.support(), best.conflict()) * rival.score();
+}
+
+bool is_strong(const Evidence& evidence) {
+    return evidence.support() >= kSureSupport && evidence.conflict() <= kSureConflict;
 }
 
 }  // namespace gravreg

@@ -11,10 +11,14 @@ enum class Doubt { kNone, kNoPose, kNoStructure, kLittleSupport, kConflict, kTil
 
 /// The tests that a pose passes or fails alone, before the fine fit. `pose` is between the local frames.
 Doubt doubt_alone(const Evidence& evidence, const Pose& pose);
-bool holds_every_axis(const Fit& fit);
+bool holds_every_axis(const Fit& fit, const Evidence& evidence);
+/// How many times its best rival's score a pose must reach.
+double needed_margin(double support, double conflict);
 bool clearly_beats(const Evidence& best, const Evidence& rival);
-/// So clear that another source of rivals would be wasted. `rival` may be null.
-bool beyond_doubt(const Evidence& best, const Evidence* rival);
+
+/// These two only say when the search may stop early.
+bool far_beats(const Evidence& best, const Evidence& rival);
+bool is_strong(const Evidence& evidence);
 
 /// How far a pose between upright frames is from keeping the vertical.
 double tilt_deg(const Pose& pose);
