@@ -25,6 +25,13 @@ std::array<double, 4> quaternion_of(const std::array<double, 9>& matrix) {
     return q;
 }
 
+double jitter(std::uint64_t index) {
+    std::uint64_t bits = (index + 1) * 0x9E3779B97F4A7C15U;  // SplitMix64
+    bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9U;
+    bits = (bits ^ bits >> 27) * 0x94D049BB133111EBU;
+    return std::ldexp(static_cast<double>(bits >> 32), -32);
+}
+
 std::string cut_short(std::uint64_t stated, std::uint64_t found, const std::string& things) {
     return "the file is cut short: its header says " + std::to_string(stated) + " " + things + ", but it holds " +
            std::to_string(found);
@@ -84,10 +91,8 @@ bool BlockReader::sample(std::size_t count, Content content, const BatchSink& si
     const double slack = std::max(0.0, 1 - static_cast<double>(count) / static_cast<double>(description_.points));
     Scratch scratch;
     for (std::uint64_t run = 0; run < runs; ++run) {
-        // Even steps could keep time with the scanner's mirror and see one elevation only. Multiples of the golden
-        // ratio move each run about inside its own stretch of the file.
-        const double jitter = std::fmod((static_cast<double>(run) + 0.5) * 0.6180339887498949, 1.0) * slack;
-        read_run((static_cast<double>(run) + jitter) / static_cast<double>(runs), count / runs, content, scratch, sink);
+        const double position = (static_cast<double>(run) + jitter(run) * slack) / static_cast<double>(runs);
+        read_run(position, count / runs, content, scratch, sink);
     }
     return false;
 }

@@ -103,6 +103,10 @@ private:
 
 std::unique_ptr<BlockReader> open_blocks(const std::filesystem::path& path, const ReadOptions& options);
 
+/// A fixed number in [0, 1) that has no pattern in `index`. Samples at even steps could keep time with the scanner's
+/// mirror and see one elevation only, so each is moved by this share of a step.
+double jitter(std::uint64_t index);
+
 /// "the file is cut short: ...", with both counts.
 std::string cut_short(std::uint64_t stated, std::uint64_t found, const std::string& things = "points");
 

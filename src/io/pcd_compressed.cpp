@@ -19,8 +19,13 @@ public:
         constexpr std::uint64_t kMostBookmarks = 2048;  // 17 MB
         const std::uint64_t points = description().points;
         const std::uint64_t most_blocks = kMostBookmarks / layout().fields.size();
-        stride_ = std::max(block_points(), (points + most_blocks - 1) / most_blocks);
-        bookmarks_.resize((points + stride_ - 1) / stride_);
+        const std::uint64_t stride = std::max(block_points(), (points + most_blocks - 1) / most_blocks);
+        bookmarks_.resize((points + stride - 1) / stride);
+        // Samples start at bookmarks, so those must not be evenly spaced either.
+        for (std::uint64_t block = 0; block < bookmarks_.size(); ++block) {
+            starts_.push_back(block * stride - (block == 0 ? 0 : static_cast<std::uint64_t>(jitter(block) * stride)));
+        }
+        starts_.push_back(points);
 
         LzfStream stream(begin, end);
         std::vector<std::uint8_t> compressed;
@@ -34,7 +39,7 @@ public:
         };
         for (const Field& field : layout().fields) {
             for (std::size_t block = 0; block < bookmarks_.size(); ++block) {
-                skip_to(field.offset * points + block * stride_ * field.size());
+                skip_to(field.offset * points + starts_[block] * field.size());
                 bookmarks_[block].push_back(stream.bookmark());
             }
         }
@@ -47,17 +52,17 @@ private:
     std::uint64_t run_starts() const override { return bookmarks_.size() < 64 ? 64 : bookmarks_.size(); }
 
     void read_block(std::uint64_t block, Content content, Scratch& scratch, const BatchSink& sink) override {
-        const std::uint64_t first = block * stride_;
-        read_range(first, std::min(stride_, description().points - first), content, scratch, sink);
+        read_range(starts_[block], starts_[block + 1] - starts_[block], content, scratch, sink);
     }
 
     void read_range(std::uint64_t first, std::uint64_t count, Content content, Scratch& scratch,
                     const BatchSink& sink) override {
-        std::vector<LzfStream> streams = bookmarks_[first / stride_];
+        const std::size_t block = std::upper_bound(starts_.begin(), starts_.end(), first) - starts_.begin() - 1;
+        std::vector<LzfStream> streams = bookmarks_[block];
         std::vector<std::uint8_t> compressed;
         const std::size_t record_size = layout().record_size;
         scratch.bytes.resize(batch_points() * record_size);
-        for (std::uint64_t point = first - first % stride_; point < first + count;) {
+        for (std::uint64_t point = starts_[block]; point < first + count;) {
             const bool skipping = point < first;
             const std::size_t size =
                 std::min<std::uint64_t>(batch_points(), (skipping ? first : first + count) - point);
@@ -79,11 +84,11 @@ private:
         // A run that starts at a bookmark costs nothing to reach, and a large file has enough of those.
         if (run_starts() > bookmarks_.size()) return BinaryReader::read_run(position, count, content, scratch, sink);
         const auto block = static_cast<std::uint64_t>(position * static_cast<double>(bookmarks_.size()) + 1e-9);
-        const std::uint64_t first = std::min<std::uint64_t>(block, bookmarks_.size() - 1) * stride_;
+        const std::uint64_t first = starts_[std::min<std::uint64_t>(block, bookmarks_.size() - 1)];
         read_range(first, std::min<std::uint64_t>(count, description().points - first), content, scratch, sink);
     }
 
-    std::uint64_t stride_ = 0;                       ///< points in a block
+    std::vector<std::uint64_t> starts_;              ///< the first point of each block, then the count
     std::vector<std::vector<LzfStream>> bookmarks_;  ///< by block, then by field
 };
 

@@ -220,6 +220,25 @@ TEST_F(AnyReader, GivesEveryPointOnceOnAnyThreadCountAndSamplesTheWholeFile) {
     }
 }
 
+TEST_F(AnyReader, SamplesEveryElevationOfARegularGrid) {
+    // Columns of a power of two keep time with every even step that a reader might take. z is the row.
+    constexpr std::size_t kRows = 1024;
+    constexpr std::size_t kColumns = 2048;
+    std::string column;
+    for (std::size_t row = 0; row < kRows; ++row) column += as_floats({1, 1, static_cast<double>(row)});
+    std::string content = ply_header("binary_little_endian", kRows * kColumns);
+    for (std::size_t i = 0; i < kColumns; ++i) content += column;
+    io::write_moved_scan({folder.write("a.ply", content)}, {}, folder / "a.pcd", {}, {true, std::nullopt});
+    for (const char* name : {"a.ply", "a.pcd"}) {
+        const auto reader = io::open_scan(folder / name);
+        const Values sample = reader->sample_points(4096);
+        EXPECT_EQ(sample, reader->sample_points(4096));
+        std::array<int, 4> quarters{};
+        for (std::size_t i = 2; i < sample.size(); i += 3) ++quarters.at(4 * sample[i] / kRows);
+        for (const int count : quarters) EXPECT_NEAR(count, 1024, 512) << name;
+    }
+}
+
 TEST_F(AnyReader, ReachesPointsPastFourGibibytes) {
     // A file with a hole takes no room. Sampling reads at 64-bit offsets without reading the hole.
     constexpr std::uint64_t kCount = 400000000;
