@@ -242,8 +242,10 @@ std::unique_ptr<BlockReader> open_ascii(const TextFile& text, const PlyHeader& h
         if (is_vertex) section.begin = lines.offset();
         if (is_vertex && vertices_last && !vertex.has_lists()) break;  // nothing needs a look ahead
         const bool see_lists = is_vertex && vertex.has_lists();
-        for (std::uint64_t i = 0; has_rows(element) && i < element.count; ++i) {
-            if (skip_rows(lines, 1) == 0) fail_cut(text.file(), element, is_vertex, i);
+        const std::uint64_t step = see_lists ? 1 : element.count;
+        for (std::uint64_t i = 0; has_rows(element) && i < element.count; i += step) {
+            const std::uint64_t found = skip_rows(lines, step);
+            if (found < step) fail_cut(text.file(), element, is_vertex, i + found);
             if (see_lists) lengths.see(list_lengths(element, lines.line()));
         }
         if (is_vertex && !vertices_last) section.end = lines.offset();

@@ -88,7 +88,14 @@ Layout plan_columns(const Layout& stated, TextBody& body, const InputFile& file)
 
 std::uint64_t skip_rows(LineCursor& lines, std::uint64_t count) {
     std::uint64_t found = 0;
-    while (found < count && lines.next()) found += !is_comment(lines.line());
+    constexpr std::uint64_t kLinesBetweenLeaps = 8192;
+    for (std::uint64_t step = 0; found < count; ++step) {
+        if (step % kLinesBetweenLeaps == 0 && count - found > kLinesBetweenLeaps) {
+            found += lines.skip_numbers(count - found);
+        }
+        if (!lines.next()) break;
+        found += !is_comment(lines.line());
+    }
     return found;
 }
 

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <optional>
+#include <vector>
 
 #include "io/cells.hpp"
 #include "io/limits.hpp"
@@ -55,6 +57,29 @@ char narrow(std::uint32_t code) {
     if (code == 0x2212) return '-';
     if (code == 0xA0 || code == 0x202F) return '\xA0';  // no-break spaces, which group thousands
     return code == 0xFEFF ? ' ' : '?';
+}
+
+/// How many lines start with a digit or a minus; none if a line that is not empty starts with anything else.
+std::optional<std::size_t> count_numeric_lines(std::string_view text) {
+    // Without branches, and counted in bytes, so that the loop is vectorised.
+    const auto is_end = [](std::uint8_t c) -> std::uint8_t { return (c == '\n') | (c == '\r'); };
+    const auto is_numeric = [](std::uint8_t c) -> std::uint8_t {
+        return (static_cast<std::uint8_t>(c - '0') < 10) | (c == '-');
+    };
+    constexpr std::size_t kStep = 256;  // half as many lines at most
+    if (text.empty()) return 0;
+    std::size_t lines = is_end(text[0]) ^ 1;
+    std::uint8_t other = lines & ~is_numeric(text[0]);
+    for (std::size_t first = 1; first < text.size(); first += kStep) {
+        std::uint8_t starts = 0;
+        for (std::size_t i = first, last = std::min(first + kStep, text.size()); i < last; ++i) {
+            const std::uint8_t start = is_end(text[i - 1]) & ~is_end(text[i]);
+            starts += start;
+            other |= start & ~is_numeric(text[i]);
+        }
+        lines += starts;
+    }
+    return other != 0 ? std::nullopt : std::optional(lines);
 }
 
 }  // namespace
@@ -166,6 +191,21 @@ bool LineCursor::next() {
         if (!trim(line_).empty()) return true;
     }
     return false;
+}
+
+std::uint64_t LineCursor::skip_numbers(std::uint64_t limit) {
+    std::uint64_t skipped = 0;
+    do {
+        // Whole lines only, and never the CR of a CRLF without its LF.
+        std::string_view lines = std::string_view(buffer_).substr(position_);
+        lines = lines.substr(0, lines.rfind('\n') + 1);
+        const std::optional<std::size_t> count = count_numeric_lines(lines);
+        if (!count || *count >= limit - skipped || buffer_.size() - position_ > 2 * kPieceBytes) break;
+        skipped += *count;
+        position_ += lines.size();
+    } while (refill());
+    line_ = {};
+    return skipped;
 }
 
 bool LineCursor::next_in_header() {

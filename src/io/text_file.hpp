@@ -48,6 +48,9 @@ public:
     bool next();
     /// As next, and refuses a header that has grown past the limit.
     bool next_in_header();
+    /// Passes fewer than `limit` lines that start as numbers do, many at a time, and returns how many. It may stop
+    /// early, and leaves no current line.
+    std::uint64_t skip_numbers(std::uint64_t limit);
     /// Without its ending. Valid until the next move.
     std::string_view line() const { return line_; }
     std::string decoded_line() const { return text_.decode(line_offset_, line_.size()); }

@@ -117,11 +117,29 @@ bool starts_with_point_number(const TableShape& shape, const std::vector<std::si
     return !all_values(shape, columns[1], is_whole) && !all_values(shape, columns[2], is_whole);
 }
 
+/// How many columns of whole numbers stand before three of fractions, as in FARO's "row column x y z"; or else 0.
+std::size_t leading_indices(const TableShape& shape, const std::vector<std::size_t>& columns) {
+    constexpr std::size_t kFewestRows = 8;  // a few rows can be whole by chance
+    const auto is_index = [&](std::size_t column) { return all_values(shape, column, is_whole); };
+    const auto first = std::find_if_not(columns.begin(), columns.end(), is_index);
+    const std::size_t count = first - columns.begin();
+    if (shape.rows.size() < kFewestRows || count > 2 || columns.end() - first < 3) return 0;
+    // A height grid has whole x and y too, and may go on with normals.
+    const bool has_normals = columns.size() >= 6 && is_normal(shape, columns[3]);
+    return has_normals || std::any_of(first, first + 3, is_index) ? 0 : count;
+}
+
 /// The first three columns of numbers are x, y and z. Normals and colour show by their values.
 Names guess_names(const TableShape& shape, bool is_pts, const InputFile& file) {
     const std::vector<std::size_t> columns = shape.numeric_columns();
     if (columns.size() < 3) file.fail("has fewer than three columns of numbers");
-    if (!is_pts && starts_with_point_number(shape, columns)) {
+    const std::size_t indices = is_pts ? 0 : leading_indices(shape, columns);
+    if (indices == 2) {
+        file.fail(
+            "its first two columns could be x and y or a row and a column; settle it with --columns row,column,x,y,z "
+            "or --columns x,y,z");
+    }
+    if (indices == 1 || (!is_pts && starts_with_point_number(shape, columns))) {
         file.fail(
             "its first column could be x or a point number; settle it with --columns id,x,y,z or --columns x,y,z");
     }

@@ -156,10 +156,12 @@ inline std::string as_utf16(const std::string& text, bool big_endian = false) {
     return bytes;
 }
 
-inline std::string replaced(std::string text, const std::string& from, const std::string& to) {
-    for (std::size_t i = 0; (i = text.find(from, i)) != std::string::npos; i += to.size())
-        text.replace(i, from.size(), to);
-    return text;
+inline std::string replaced(const std::string& text, const std::string& from, const std::string& to) {
+    std::string result;
+    std::size_t done = 0;
+    for (std::size_t i = 0; (i = text.find(from, done)) != std::string::npos; done = i + from.size())
+        result.append(text, done, i - done).append(to);
+    return result.append(text, done);
 }
 
 /// One valid file of each format that states its count of points, by name.

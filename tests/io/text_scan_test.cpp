@@ -94,6 +94,11 @@ TEST_F(TextScan, NamesTheFlagThatSettlesTwoMeanings) {
     EXPECT_TRUE(says(refusal("a.txt", thousands), "--decimal"));
     EXPECT_TRUE(says(refusal("a.txt", paired), "--decimal"));
     EXPECT_TRUE(says(refusal("a.txt", numbered), "--columns"));
+    const auto after = [](const std::string& start) {
+        return replaced("\n" + kRows + kRows + "1 2 3", "\n", "\n" + start);
+    };
+    EXPECT_TRUE(says(refusal("a.txt", after("7 ")), "--columns id,x,y,z"));
+    EXPECT_TRUE(says(refusal("a.txt", after("7 8 ")), "--columns row,column,x,y,z"));
     EXPECT_TRUE(says(refusal("a.txt", "x,y,intensity\n1.5,2,3\n"), "--columns"));
     EXPECT_TRUE(says(refusal("a.txt", "lat,lon,alt\n47.3,8.5,400\n"), "latitude"));
 
@@ -132,6 +137,23 @@ TEST_F(TextScan, ChecksTheCountsOfPts) {
     EXPECT_EQ(read("a.pts", "0\n").points.size(), 0U);
     EXPECT_TRUE(says(refusal("a.pts", "4\n" + kRows + "5\n" + kRows), "says 9 points, but it holds 8"));
     EXPECT_TRUE(says(read("a.pts", "3\n" + kRows).warnings, "more points than its header says: 4, not 3"));
+}
+
+TEST_F(TextScan, FindsWhereALongRunOfRowsEnds) {
+    const Points points = random_points(30000, 14);
+    const auto untidy = [](const Point& p, std::size_t i) {
+        return (i == 3000 ? "# note\n \n" : (i == 29000 ? "\n  " : "")) + as_line(p);
+    };
+    const std::string header =
+        ply_header("ascii", points.size(), kFloatXyz + "element face 1\nproperty list uchar int corners\n");
+    for (const std::string& rows : {rows_of(points, as_line), rows_of(points, untidy)}) {
+        for (const char* ending : {"\n", "\r\n", "\r"}) {
+            const Scan scan = read("a.ply", replaced(header + rows + "3 0 1 2\n", "\n", ending));
+            EXPECT_TRUE(scan.points == points);
+            EXPECT_EQ(scan.warnings, Names{});
+        }
+        EXPECT_TRUE(says(refusal("a.ptx", ptx_scan(rows, 50000)), "says 50000 points, but it holds 30000"));
+    }
 }
 
 TEST_F(TextScan, PlacesEachScanOfAPtx) {
