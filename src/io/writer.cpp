@@ -46,9 +46,8 @@ Pose without_offset(Pose pose, const WriteOptions& options) {
 
 std::string note_on_doubles(const std::array<Range, 3>& moved, const WriteOptions& options) {
     std::string note =
-        "x, y and z are doubles, as floats would round them by 0.5 mm or more. PCL 1.13 needs floats, and loads "
-        "doubles "
-        "as zeros";
+        "x, y and z are doubles, as floats would round them by 0.5 mm or more. PCL 1.13 needs floats and loads "
+        "doubles as zeros, as Open3D 0.16 does from PCD";
     constexpr double kWidestForFloats = 30000;
     std::string offset;
     for (std::size_t k = 0; k < 3; ++k) {

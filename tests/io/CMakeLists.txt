@@ -2,12 +2,13 @@ gravreg_add_test(io
     SOURCES
         binary_scan_test.cpp
         damage_test.cpp
+        georeferenced_test.cpp
         info_test.cpp
         output_file_test.cpp
         text_file_test.cpp
         text_scan_test.cpp
         writer_test.cpp
-    LIBRARIES gravreg_io nlohmann_json::nlohmann_json
+    LIBRARIES gravreg_io gravreg_sim nlohmann_json::nlohmann_json
 )
 add_dependencies(io_tests gravreg_program)
 
