@@ -1,4 +1,5 @@
 // Picks the command, and turns what it throws into a message and an exit status.
+#include <csignal>
 #include <iomanip>
 #include <iostream>
 #include <nlohmann/json.hpp>
@@ -79,6 +80,7 @@ int run(const std::vector<std::string>& words) {
 }  // namespace gravreg::cli
 
 int main(int argc, char** argv) {
+    std::signal(SIGXFSZ, SIG_IGN);  // so that a limit on file size is reported like a full disk
     try {
         return gravreg::cli::run({argv + 1, argv + argc});
     } catch (const std::exception& error) {
