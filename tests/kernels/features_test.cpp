@@ -52,6 +52,16 @@ TEST(Eigen3, FindsDistinctEigenpairsAtAnyScale) {
     }
 }
 
+TEST(Eigen3, FindsRepeatedEigenpairs) {
+    Random random(2);
+    for (const Triple& values : {Triple{0, 1, 1}, {0, 0, 1}, {1, 1, 4}, {2, 2, 2}, {0, 0, 0}}) {
+        for (const Triple& n : {Triple{1, 0, 0}, {1, 0, 1}, {0, 1, 1}, {1, 1, 0}}) expect_eigenpairs(values, n, 1e-6);
+        for (int trial = 0; trial < 200 && !HasFailure(); ++trial) {
+            expect_eigenpairs(values, {random.within(1), random.within(1), random.within(1)}, 1e-6);
+        }
+    }
+}
+
 Numbers every_point(const Cloud& cloud) {
     Numbers all(cloud.size());
     std::iota(all.begin(), all.end(), 0);
@@ -74,6 +84,22 @@ TEST(Normals, NeedThreeNeighbours) {
     const Cloud normals = Form().normals(index, kNormalRadius);
     for (int i = 0; i < 3; ++i) EXPECT_LT(distance2(normals[i], {0, 0, -1}), 1e-10);
     for (int i = 3; i < 6; ++i) EXPECT_TRUE(std::isnan(normals[i][0]));
+}
+
+TEST(Normals, OfAWireAreSquareToIt) {
+    for (const Point& along : {Point{1, 0, 0}, {0, 0, 1}, {0.6F, 0, 0.8F}}) {
+        Cloud wire;
+        for (int i = 0; i < 20; ++i) wire.push_back({along[0] * i / 16, 1, along[2] * i / 16});
+        for (const Point& normal : Form().normals(Index(wire, kNormalRadius), kNormalRadius)) {
+            ASSERT_NEAR(dot(normal, along), 0, 1e-3) << testing::PrintToString(along);
+        }
+    }
+}
+
+TEST(Iss, FindsNothingOnAPlane) {
+    Cloud cloud = filled_cube(2000, 2, 4);
+    for (Point& point : cloud) point[2] = 1;
+    EXPECT_EQ(Form().keypoints(Index(cloud, 0.4F), kIss), Numbers{});
 }
 
 TEST(Iss, KeepsTiesAndAppliesEachLimit) {
