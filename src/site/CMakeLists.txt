@@ -1,5 +1,3 @@
-find_package(Ceres 2.0 REQUIRED)
-
 add_library(gravreg_site STATIC
     # Shared by batch and survey
     layout.cpp
@@ -29,5 +27,5 @@ add_library(gravreg_site STATIC
 )
 target_link_libraries(gravreg_site
     PUBLIC gravreg_report gravreg_pipeline gravreg_io Eigen3::Eigen
-    PRIVATE Ceres::ceres nlohmann_json::nlohmann_json OpenMP::OpenMP_CXX
+    PRIVATE nlohmann_json::nlohmann_json OpenMP::OpenMP_CXX
 )
