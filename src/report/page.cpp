@@ -27,7 +27,7 @@ footer, figcaption, .note { color: #5b6776; font-size: 12.5px; }
 .badge { padding: 1px 9px; border-radius: 10px; background: var(--wash); color: var(--ink);
          font-size: 12.5px; font-weight: 600; white-space: nowrap; }
 .tiles { display: flex; flex-wrap: wrap; gap: 10px; margin: 14px 0; }
-.tile { flex: 1 1 110px; padding: 9px 14px; border-radius: 6px; background: var(--wash); color: #465260; }
+.tile { flex: 1 1 auto; padding: 9px 14px; border-radius: 6px; background: var(--wash); color: #465260; }
 .tile b { display: block; color: var(--ink); font-size: 22px; white-space: nowrap; }
 .pair .tile b { font-size: 16px; }
 .remarks { margin: 14px 0; padding: 8px 12px 8px 30px; border-left: 4px solid #e0a21b; background: #fdf8ea; }
@@ -48,6 +48,7 @@ td.number { white-space: nowrap; }
 .target { color: #1b66ab; }
 .figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(330px, 100%), 1fr)); gap: 14px;
            margin-top: 10px; }
+body > figure { margin-bottom: 14px; }
 figure { margin: 0; break-inside: avoid; }
 .view { position: relative; margin-bottom: 4px; border: 1px solid #d9dee5; overflow: hidden; }
 .view img, .view svg { display: block; width: 100%; height: auto; }

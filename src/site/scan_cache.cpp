@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <limits>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include "report/pair_report.hpp"
 #include "site/progress.hpp"
@@ -11,6 +14,13 @@ namespace {
 
 constexpr std::size_t kNever = std::numeric_limits<std::size_t>::max();
 constexpr std::size_t kMostScans = 256;
+
+/// Scans leave the heap in another order than they came, and glibc would keep the holes: about as much again.
+void return_free_memory() {
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
+}
 
 }  // namespace
 
@@ -43,6 +53,7 @@ void ScanCache::next() {
         bytes -= held_.at(scan).scan->memory_bytes();
         held_.erase(scan);
     }
+    if (held_.size() < victims.size()) return_free_memory();
 }
 
 const Scan& ScanCache::get(std::size_t scan, Timings& timings) {

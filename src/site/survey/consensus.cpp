@@ -61,6 +61,7 @@ struct Party {
     Pose move = Pose::Identity();   ///< of the lower side, from where the forest has it
     double slack = 0;               ///< how well that is known
     std::vector<Crossing> members;  ///< verified links
+    std::vector<Crossing> refuters;
     int votes = 0;
     int found = 0;    ///< pairs in which a search found it
     int against = 0;  ///< votes from the pairs that refute it
@@ -118,6 +119,7 @@ public:
     /// Asks each side's pairs about the other side's pose, so that both are judged on the same pairs.
     void add_challenges(std::vector<Challenge>& challenges) const {
         for (const Cut& cut : cuts_) {
+            if (cut.held.against >= cut.held.votes) add_narrowing_challenges(cut, challenges);
             for (const Party& rival : cut.rivals) {
                 if (cut.held.found > 0 && (rival.found == 0 || cut.held.found > rival.found + 1)) continue;
                 for (const auto& [asked, about] : {std::pair(&cut.held, &rival), std::pair(&rival, &cut.held)}) {
@@ -130,6 +132,21 @@ public:
     }
 
 private:
+    /// A refuted pair blames every edge on the path between its scans. Shorter paths tell which of them is wrong.
+    void add_narrowing_challenges(const Cut& cut, std::vector<Challenge>& challenges) const {
+        const auto ask = [&](std::size_t a, std::size_t b) {
+            const auto [target, source] = std::minmax(a, b);
+            challenges.push_back({{source, target}, forest_.poses[target].inverse() * forest_.poses[source]});
+        };
+        auto [lower, upper] = links_[cut.edge].scans();
+        if (forest_.depth[lower] < forest_.depth[upper]) std::swap(lower, upper);
+        for (const Crossing& refuter : cut.held.refuters) {
+            const Link& link = links_[refuter.link];
+            ask(refuter.source_below ? link.source : link.target, upper);
+            ask(refuter.source_below ? link.target : link.source, lower);
+        }
+    }
+
     Eigen::Vector3d centre_of(const Link& link) const { return forest_.poses[link.target] * link.centre; }
 
     /// The pose between a link's scans once the lower side has moved.
@@ -182,7 +199,9 @@ private:
         for (const Crossing& crossing : crossings) {
             const Link& link = links_[crossing.link];
             if (link.kind != Link::kRefuted || drift_[crossing.link] > kMostRefutingDrift * link.tolerance) continue;
-            if (fits(party, crossing) && votes.emplace(link.scans(), 0).second) party.against += kFoundVotes;
+            if (!fits(party, crossing) || !votes.emplace(link.scans(), 0).second) continue;
+            party.against += kFoundVotes;
+            party.refuters.push_back(crossing);
         }
     }
 

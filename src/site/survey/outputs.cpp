@@ -116,9 +116,13 @@ void write_outputs(const std::vector<ScanFile>& files, const std::vector<Station
     write_poses(site, store, options.output / "poses");
     update_file(options.output / "stations.csv", stations_csv(site));
     update_file(options.output / "links.csv", links_csv(site));
+    double spacing = 0;  // the same for all, or a scan with larger dots would cover the others
+    for (std::size_t scan = 0; scan < stations.size(); ++scan) {
+        if (site.stations[scan].pose) spacing = std::max(spacing, stations[scan].voxel);
+    }
     report::write_site_report(options.output / "report.html", site, [&](std::size_t scan) {
         const Pose& pose = placement.local_poses[scan];
-        return report::PlanLayer{store.sketch(scan).value_or(Sketch()).points, stations[scan].voxel, pose,
+        return report::PlanLayer{store.sketch(scan).value_or(Sketch()).points, spacing, pose,
                                  pose * stations[scan].position};
     });
     merged.write();

@@ -16,7 +16,7 @@ struct SurveyOptions {
     bool merge = true;
     std::optional<double> thin;  ///< voxel size for the merged cloud
     io::WriteOptions write;
-    std::size_t cache_bytes = std::size_t{1} << 30;
+    std::size_t cache_bytes = std::size_t{768} << 20;
     Say say;
 };
 
