@@ -4,6 +4,35 @@
 #include <cmath>
 
 namespace gravreg::io {
+namespace {
+
+template <std::size_t Size>
+void spread_bits(const std::array<std::uint8_t, 4>* table, const std::uint8_t* from, std::size_t from_stride,
+                 std::uint8_t* to, std::size_t to_stride, std::size_t count) {
+    for (std::size_t i = 0; i < count; ++i) std::memcpy(to + i * to_stride, &table[from[i * from_stride]], Size);
+}
+
+/// channel_to_bytes for 16-bit integers, as LAS has them. Returns whether they hold more than `depth` says.
+bool words_to_bytes(const std::uint8_t* from, std::size_t from_stride, ColourDepth depth, std::uint8_t* to,
+                    std::size_t to_stride, std::size_t count) {
+    unsigned lost = 0;
+    if (depth.full == 255) {
+        for (std::size_t i = 0; i < count; ++i, from += from_stride) {
+            lost |= from[1];
+            to[i * to_stride] = from[0];
+        }
+    } else if (depth.exact) {
+        for (std::size_t i = 0; i < count; ++i, from += from_stride) {
+            lost |= from[0] * (from[0] ^ from[1]);  // the low byte must be 0 or repeat the high one
+            to[i * to_stride] = from[1];
+        }
+    } else {
+        copy_column(from + 1, from_stride, to, to_stride, 1, count);
+    }
+    return lost != 0;
+}
+
+}  // namespace
 
 ChannelReport channel_to_bytes(const double* values, std::size_t count, double full, std::uint8_t* bytes,
                                std::size_t stride) {
@@ -91,16 +120,14 @@ void Recoder::copy(const Field& from, const Field& to) {
         if (!joins) runs_.push_back({from.offset, to.offset, 0});
         runs_.back().size += from.size();
     } else if (from.bits != 0 && to.bits == 0 && to.type == Type::kU8) {
-        steps_.emplace_back(
-            [source = from.offset, target = to.offset, shift = from.shift, bits = from.bits](const Job& job) {
-                const std::uint8_t* in = job.from + source;
-                std::uint8_t* out = job.to + target;
-                const std::size_t in_step = job.from_size;
-                const std::size_t out_step = job.to_size;
-                const unsigned down = shift;
-                const unsigned mask = (1U << bits) - 1;
-                for (std::size_t i = 0, n = job.count; i < n; ++i) out[i * out_step] = in[i * in_step] >> down & mask;
-            });
+        const bool joins = !spreads_.empty() && spreads_.back().from == from.offset &&
+                           spreads_.back().to + spreads_.back().size == to.offset && spreads_.back().size < 4;
+        if (!joins) spreads_.push_back({from.offset, to.offset, 0, {}});
+        BitSpread& spread = spreads_.back();
+        for (unsigned byte = 0; byte < spread.table.size(); ++byte) {
+            spread.table[byte][spread.size] = byte >> from.shift & ((1U << from.bits) - 1);
+        }
+        ++spread.size;
     } else {
         steps_.emplace_back([from, to](const Job& job) {
             job.load(from);
@@ -147,6 +174,13 @@ void Recoder::colour(const FieldTriple& from, const FieldTriple& to, ColourDepth
             copy(from[k], to[k]);
             continue;
         }
+        if (from[k].type == Type::kU16 && !from[k].is_scaled() && depth.full >= 255) {
+            steps_.emplace_back([source = from[k].offset, offset = to[k].offset, depth](const Job& job) {
+                job.state.colour_is_deeper |=
+                    words_to_bytes(job.from + source, job.from_size, depth, job.to + offset, job.to_size, job.count);
+            });
+            continue;
+        }
         steps_.emplace_back([channel = from[k], offset = to[k].offset, depth](const Job& job) {
             job.load(channel);
             const ChannelReport report =
@@ -160,6 +194,10 @@ void Recoder::apply(const std::uint8_t* from, std::size_t from_size, std::uint8_
                     std::size_t count, State& state) const {
     state.values.resize(std::max(state.values.size(), 3 * count));
     for (const ByteRun& run : runs_) copy_column(from + run.from, from_size, to + run.to, to_size, run.size, count);
+    for (const BitSpread& spread : spreads_) {
+        constexpr std::array kSpreads{spread_bits<1>, spread_bits<2>, spread_bits<3>, spread_bits<4>};
+        kSpreads[spread.size - 1](spread.table.data(), from + spread.from, from_size, to + spread.to, to_size, count);
+    }
     const Job job{from, from_size, to, to_size, count, state};
     for (const auto& step : steps_) step(job);
 }

@@ -81,6 +81,15 @@ private:
         std::size_t size;
     };
 
+    /// The bit fields of one byte, each into a byte of its own.
+    struct BitSpread {
+        std::size_t from;
+        std::size_t to;
+        std::size_t size;
+        std::array<std::array<std::uint8_t, 4>, 256> table;
+    };
+
+    std::vector<BitSpread> spreads_;
     std::vector<ByteRun> runs_;  ///< unchanged bytes, with neighbours joined
     std::vector<std::function<void(const Job&)>> steps_;
 };

@@ -25,6 +25,28 @@ std::uint32_t packed_colour_bits(double value) {
     return load<std::uint32_t>(&single);
 }
 
+/// Reads a number such as "-12.345" and moves `cursor` past it; false for any other, which fast_float must take. Up to
+/// 15 digits and their power of ten are exact in a double, so the quotient is correctly rounded.
+bool parse_short_decimal(const char*& cursor, char decimal, double& value) {
+    static constexpr std::array<double, 16> kPowers{1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                                    1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
+    const bool negative = *cursor == '-';
+    const char* at = cursor + negative;
+    std::uint64_t digits = 0;
+    const auto take_digits = [&] {
+        const char* first = at;
+        for (; is_digit(*at); ++at) digits = 10 * digits + (*at - '0');
+        return static_cast<std::size_t>(at - first);
+    };
+    const std::size_t whole = take_digits();
+    at += *at == decimal;
+    const std::size_t fraction = take_digits();
+    if (whole == 0 || whole + fraction >= kPowers.size() || (*at | 0x20) == 'e') return false;
+    value = std::copysign(static_cast<std::int64_t>(digits) / kPowers[fraction], 0.5 - negative);
+    cursor = at;
+    return true;
+}
+
 std::string bad_number(std::string_view cell, CellKind kind, std::size_t column) {
     const std::string place = "column " + std::to_string(column + 1);
     if (kind == CellKind::kAmbiguous) {
@@ -85,7 +107,7 @@ const char* RowParser::parse_plain_row(const char* cursor, const char* end, doub
             while (is_digit(*cursor) || *cursor == decimal || *cursor == '-' || *cursor == 'e' || *cursor == '+') {
                 ++cursor;
             }
-        } else {
+        } else if (!parse_short_decimal(cursor, decimal, values[column.slot])) {
             const auto result = fast_float::from_chars_advanced(cursor, end, values[column.slot], options);
             if (result.ec == std::errc()) cursor = result.ptr;
         }

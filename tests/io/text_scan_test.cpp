@@ -64,6 +64,28 @@ TEST_F(TextScan, ReadsPlyAndPcdInOtherEncodings) {
     }
 }
 
+TEST_F(TextScan, RoundsNumbersOfEveryLengthCorrectly) {
+    std::mt19937 random(15);
+    const auto digits = [&](std::size_t count) {
+        std::string text;
+        while (text.size() < count) text += static_cast<char>('0' + random() % 10);
+        return text;
+    };
+    Points expected(5000);
+    std::string rows;
+    for (Point& p : expected) {
+        for (double& value : p) {
+            std::string word = (random() % 2 == 0 ? "-" : "") + digits(1 + random() % 9);
+            if (random() % 8 != 0) word += "." + digits(random() % 14);
+            if (random() % 8 == 0) word += "E-" + digits(1);
+            value = std::stod(word);
+            rows += word + " ";
+        }
+        rows += "\n";
+    }
+    EXPECT_TRUE(read("a.xyz", rows).points == expected);
+}
+
 TEST_F(TextScan, FindsColumnsByName) {
     Scan scan = read("a.csv",
                      ",Code,\"Z (m)\",Northing,Easting,R,G,B,Intensity,GPS time\n"

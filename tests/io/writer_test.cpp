@@ -157,6 +157,25 @@ TEST_F(Writer, PacksColourOfAnyDepthAndKeepsWhatBytesCannot) {
     EXPECT_EQ(colour("float", "0.25"), std::pair(64.0, Values{0.25}));
 }
 
+TEST_F(Writer, FindsTheOneDeepColourThatASampleMisses) {
+    const Points points = random_points(50000, 14);
+    const std::string header =
+        ply_header("binary_little_endian", points.size(),
+                   kFloatXyz + "property ushort red\nproperty ushort green\nproperty ushort blue\n");
+    const auto last_red = [&](std::uint16_t usual, std::uint16_t last) {
+        const auto row = [&](const Point& p, std::size_t i) {
+            return as_floats(p) + bytes_of(i + 1 == points.size() ? last : usual, usual, usual);
+        };
+        Scan scan = move(header + rows_of(points, row), "a.pcd");
+        return std::pair{scan.fields["red"].back(),
+                         scan.fields["red_full"].empty() ? 0 : scan.fields["red_full"].back()};
+    };
+    EXPECT_EQ(last_red(7, 200), std::pair(200.0, 0.0));
+    EXPECT_EQ(last_red(7, 51200), std::pair(200.0, 51200.0));
+    EXPECT_EQ(last_red(7 * 256, 51400), std::pair(200.0, 0.0));
+    EXPECT_EQ(last_red(7 * 257, 51207), std::pair(200.0, 51207.0));
+}
+
 TEST_F(Writer, GivesLasFieldsTheirNamesAndPclsTypes) {
     LasSample las;
     las.format = 3;
