@@ -61,7 +61,7 @@ int print_plan(const site::BatchPlan& plan, const site::Shard& shard, bool json)
                 report::counted(scene.scans.size(), "scan") + (scene.config.empty() ? "" : ", its own gravreg.conf"));
         }
         last = &scene;
-        if (!pair.error.empty()) say(pair.error);
+        if (!pair.error.empty()) say("error: " + pair.error);
         errors = errors || !pair.error.empty();
         pairs.push_back({{"scene", scene.name},
                          {"source", pair.source},

@@ -9,6 +9,7 @@ add_library(gravreg_site STATIC
 
     batch/batch.cpp
     batch/pair_job.cpp
+    batch/pair_list.cpp
     batch/pairing.cpp
     batch/truth.cpp
 

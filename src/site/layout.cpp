@@ -4,12 +4,15 @@
 #include <map>
 #include <set>
 
+#include "io/cells.hpp"
 #include "io/output_file.hpp"
 #include "io/reader.hpp"
 #include "site/state.hpp"
 
 namespace gravreg::site {
 namespace {
+
+using io::lower_case;
 
 constexpr std::string_view kEthPairs = "pairs.txt";
 constexpr std::string_view kEthTruth = "groundtruth";
@@ -22,12 +25,6 @@ constexpr std::uintmax_t kLargestNote = 1 << 20;  // a larger text file that doe
 
 bool is_digit(char c) {
     return c >= '0' && c <= '9';
-}
-
-std::string lower_case(std::string_view text) {
-    std::string lower(text);
-    for (char& c : lower) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
-    return lower;
 }
 
 /// Lower case, with each number as '0', its length and its digits less leading zeros, so that keys sort as text.

@@ -89,6 +89,17 @@ TEST_F(Plan, SharesAListOutAmongScenes) {
     EXPECT_TRUE(test::contains(plan_.errors[0], "line 5"));
 }
 
+TEST_F(Plan, ReadsAListAsASpreadsheetSavesIt) {
+    touch({"in/a/1.ply", "in/a/2.ply", "in/b/1.ply", "in/b/2.ply"});
+    const fs::path list = folder_.write("list", "sep=;\nPairs of May\n;TARGET;Scene;Source\n;1;b;2\n;2;a;1\n");
+    EXPECT_EQ(pairs("in", {list}), (Lines{"a/1-2", "b/2-1"}));
+    EXPECT_EQ(plan_.errors, Lines{});
+    EXPECT_EQ(pairs("in/a", {folder_.write("list", "2,,1\n")}), Lines{"a/2-1"});
+
+    touch({"named/source.ply", "named/target.ply"});
+    EXPECT_EQ(pairs("named", {folder_.write("list", "source target\n")}), Lines{"named/source-target"});
+}
+
 TEST_F(Plan, ADamagedTruthCostsOnlyItself) {
     touch({"x/1.ply", "x/2.ply"});
     folder_.write("x/groundtruth/2-1.tfm", "1 0 0\n");

@@ -4,40 +4,11 @@
 #include <set>
 
 #include "io/output_file.hpp"
-#include "io/text.hpp"
+#include "site/batch/pair_list.hpp"
 #include "site/batch/truth.hpp"
 
 namespace gravreg::site {
 namespace {
-
-struct NamedPair {
-    std::string source;
-    std::string target;
-    std::string place;     ///< where it is listed, for messages
-    bool heading = false;  ///< reads "source target", so it is a pair only if scans have those names
-};
-
-using NamedPairs = std::vector<NamedPair>;
-
-bool is_heading(const std::vector<std::string>& cells) {
-    return (cells[0] == "source" || cells[0] == "Source") && (cells[1] == "target" || cells[1] == "Target");
-}
-
-/// Two names a line; further columns and comments are passed over.
-NamedPairs read_pair_list(const fs::path& path, const io::ReadOptions& options, std::vector<std::string>& errors) {
-    NamedPairs pairs;
-    for (const io::TextLine& line : io::read_lines(path, options)) {
-        const std::vector<std::string> cells = io::split_cells(line.text);
-        if (line.text[0] == '#' || cells.empty()) continue;
-        const std::string place = path.string() + ": line " + std::to_string(line.number);
-        if (cells.size() < 2) {
-            errors.push_back(place + ": expected two scan names");
-        } else {
-            pairs.push_back({cells[0], cells[1], place, pairs.empty() && is_heading(cells)});
-        }
-    }
-    return pairs;
-}
 
 /// The later scan is the source, as in the benchmarks' ground truth.
 NamedPairs pairs_within_reach(const Scene& scene, std::size_t reach) {
@@ -148,11 +119,12 @@ BatchPlan plan_batch(const fs::path& root, const fs::path& output, const PairCho
         }
     }
     if (plan.pairs.empty()) {
-        std::string cause = "found no pair of scans here or in the folders below";
+        const bool listless = choice.list.empty() || plan.scenes.empty();
+        std::string cause = listless ? "found no pair of scans here or in the folders below" : "lists no pair of scans";
         for (const auto* lines : {&plan.errors, &plan.notes}) {
             for (const std::string& line : *lines) cause += "\n  " + line;
         }
-        throw io::FileError(root, cause);
+        throw io::FileError(listless ? root : choice.list, cause);
     }
     return plan;
 }
