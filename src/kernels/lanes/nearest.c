@@ -1,25 +1,46 @@
 /* Searches around one place. */
 #include "kernels/lanes/neighbours.h"
 
+typedef struct {
+    vfloat distance2;
+    vint places;
+} closest;
+
+static inline void search_bucket(const gk_index* index, const gk_bucket* bucket, const float query[3], closest* best) {
+    /* Lanes past the bucket's end hold other buckets' points, which are as good as any, up to the array's end. */
+    for (uint32_t i = bucket->first; i < bucket->first + bucket->count; i += GK_LANES) {
+        const vpoint d = v_offsets(index->x, index->y, index->z, i, query);
+        const vfloat distance2 = v_dot(d, d);
+        const vint here = v_lane_numbers() + (int32_t)i;
+        const vint closer = (distance2 < best->distance2) & (here < (int32_t)index->count);
+        best->distance2 = v_choose(closer, distance2, best->distance2);
+        best->places = (vint)v_choose(closer, (vfloat)here, (vfloat)best->places);
+    }
+}
+
+/* In every lane. */
+static inline vfloat lowest_of(vfloat v) {
+    v = v_min(v, v_permute(v, v_lane_numbers() ^ 4));
+    v = v_min(v, v_permute(v, v_lane_numbers() ^ 2));
+    return v_min(v, v_permute(v, v_lane_numbers() ^ 1));
+}
+
 int32_t GK_FORM(gk_nearest)(const gk_index* index, const float query[3], float radius) {
-    vfloat least = v_all(radius * radius);
-    vint places = v_all_int(-1);
+    closest best = {v_all(radius * radius), v_all_int(-1)};
+    /* What the query's own bucket holds usually rules out most of the others. */
+    const gk_bucket* home =
+        gk_find_bucket(index, gk_bucket_key(gk_bucket_number(index, query[0]), gk_bucket_number(index, query[1]),
+                                            gk_bucket_number(index, query[2])));
+    if (home->count) {
+        search_bucket(index, home, query, &best);
+        const float found = 1.001f * sqrtf(lowest_of(best.distance2)[0]);
+        radius = found < radius ? found : radius;
+    }
     bucket_walk walk = walk_buckets(index, query, query, radius);
     for (const gk_bucket* bucket; (bucket = next_bucket(&walk));) {
-        /* Lanes past the bucket's end hold other buckets' points, which are as good as any, up to the array's end. */
-        for (uint32_t i = bucket->first; i < bucket->first + bucket->count; i += GK_LANES) {
-            const vpoint d = v_offsets(index->x, index->y, index->z, i, query);
-            const vfloat distance2 = v_dot(d, d);
-            const vint here = v_lane_numbers() + (int32_t)i;
-            const vint closer = (distance2 < least) & (here < (int32_t)index->count);
-            least = v_choose(closer, distance2, least);
-            places = (vint)v_choose(closer, (vfloat)here, (vfloat)places);
-        }
+        if (bucket != home) search_bucket(index, bucket, query, &best);
     }
-    vfloat lowest = v_min(least, v_permute(least, v_lane_numbers() ^ 4));
-    lowest = v_min(lowest, v_permute(lowest, v_lane_numbers() ^ 2));
-    lowest = v_min(lowest, v_permute(lowest, v_lane_numbers() ^ 1));
-    return places[__builtin_ctz(v_bits(least == lowest) | 1u << (GK_LANES - 1))];
+    return best.places[__builtin_ctz(v_bits(best.distance2 == lowest_of(best.distance2)) | 1u << (GK_LANES - 1))];
 }
 
 size_t GK_FORM(gk_within)(const gk_index* index, const float query[3], float radius, uint32_t* places, size_t room) {
