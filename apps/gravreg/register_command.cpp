@@ -68,8 +68,7 @@ void check_outputs(const Arguments& arguments) {
     }
 }
 
-void write_results(const Arguments& arguments, Timings& timings, RegisterRun& run) {
-    const io::Pose pose = pose_rows(*run.alignment.pose);
+void write_results(const Arguments& arguments, const io::Pose& pose, Timings& timings, RegisterRun& run) {
     if (const auto file = arguments.text("output")) {
         const StageTimer timer(timings, "write");
         io::Bounds bounds;
@@ -112,7 +111,7 @@ int run_register(const Arguments& arguments) {
     }
     const bool aligned = alignment.verdict == Verdict::kAligned;
     if (alignment.pose && (aligned || arguments.has("force"))) {
-        write_results(arguments, timings, run);
+        write_results(arguments, pose_rows(*alignment.pose), timings, run);
     } else if (arguments.has("output") || arguments.has("matrix")) {
         run.notes.emplace_back(alignment.pose ? "No cloud or matrix was written; --force writes the untrusted pose."
                                               : "No cloud or matrix was written, as there is no pose.");

@@ -47,9 +47,8 @@ void print_scan(std::ostream& out, const char* role, const std::string& name, co
     out << '\n';
 }
 
-void print_pose(std::ostream& out, const RegisterRun& run) {
+void print_pose(std::ostream& out, const RegisterRun& run, const Pose& pose) {
     const Alignment& alignment = run.alignment;
-    const Pose& pose = *alignment.pose;
     const Eigen::Matrix3d upright = run.scans.target->file_from_local().linear().transpose() * pose.linear() *
                                     run.scans.source->file_from_local().linear();
     label(out, "Yaw") << std::fixed << std::setprecision(3) << std::atan2(upright(1, 0), upright(0, 0)) / kDegree
@@ -83,7 +82,7 @@ void print_summary(std::ostream& out, const RegisterRun& run) {
     if (!run.alignment.advice.empty()) label(out, "Try") << run.alignment.advice << '\n';
     print_scan(out, "Source", run.source_name, run.scans.source->facts());
     print_scan(out, "Target", run.target_name, run.scans.target->facts());
-    if (run.alignment.pose) print_pose(out, run);
+    if (run.alignment.pose) print_pose(out, run, *run.alignment.pose);
     for (const std::string& file : run.written) label(out, "Wrote") << file << '\n';
     label(out, "Time") << std::fixed << std::setprecision(2) << run.timings.seconds.at("total") << " s\n";
 }

@@ -12,6 +12,8 @@ constexpr IcpEffort kFullIcp{700, 6};
 constexpr std::size_t kCheapSamples = 300;
 constexpr std::size_t kFullSamples = 3000;
 constexpr std::size_t kFinalists = 6;
+constexpr std::size_t kLeastFinalists = 2;
+constexpr double kHopelessShare = 0.02;  // of the best score after the cheap trial
 constexpr std::size_t kMostRanked = 12;
 
 constexpr float kDistinctVoxels = 4;
@@ -70,6 +72,10 @@ void Contest::enter(const std::vector<Guess>& guesses) {
     };
     entrants.erase(std::remove_if(entrants.begin(), entrants.end(), already_ranked), entrants.end());
     rank(entrants, kFinalists);
+    while (entrants.size() > kLeastFinalists &&
+           entrants.back().evidence.score() < kHopelessShare * entrants.front().evidence.score()) {
+        entrants.pop_back();
+    }
 
     parallel_for(entrants.size(), threads, 1, [&](std::size_t i) {
         const Pose guess = entrants[i].guess;

@@ -21,24 +21,24 @@ std::string direction_text(const Eigen::Vector3d& direction) {
     return text;
 }
 
-/// The file axis that most of the scan's surface is normal to, if that is plainly not the vertical.
+/// The file axis that much of the scan's structure is normal to. A wall may be too, but seldom in both scans.
 std::optional<int> other_floor_axis(const Scan& scan) {
-    const Pyramid& pyramid = scan.model().pyramid();
     const Eigen::Matrix3f turn = scan.file_from_local().linear().cast<float>();
     const Surface& surface = scan.model().surface();
     Eigen::Array3d facing = Eigen::Array3d::Zero();
-    for (const Sample& sample : surface.structure)
-        facing += ((turn * sample.normal).array().abs() > 0.97F).cast<double>();
-    // Any one wall direction may outweigh the floor, but then the scan is seldom thinnest across it as well.
-    Eigen::Array3d spread = Eigen::Array3d::Zero();
-    const Points& points = pyramid.with_at_most(kLeastVoxels * 4).points;
-    for (std::size_t i = 0; i < points.size(); ++i) {
-        spread += (turn * (points[i] - points[(i + points.size() / 2) % points.size()])).array().abs().cast<double>();
+    for (const Sample& sample : surface.structure) {
+        facing += ((turn * sample.normal).array().abs() > 0.99F).cast<double>();
     }
     int axis = 0;
-    spread.minCoeff(&axis);
-    if (std::abs(turn(axis, 2)) > 0.9F || facing[axis] < 0.2 * static_cast<double>(surface.structure.size()))
+    const double most = facing.maxCoeff(&axis);
+    // Where the given vertical has floors of its own, the axis must also be the one that the scan is thinnest along.
+    const auto level = [](const Sample& sample) { return std::abs(sample.normal.z()) > 0.99F; };
+    const auto floors = static_cast<double>(std::count_if(surface.flat.begin(), surface.flat.end(), level));
+    int thinnest = 0;
+    scan.facts().bounds.sizes().minCoeff(&thinnest);
+    if (most <= 0.1 * static_cast<double>(surface.structure.size()) || (most < 4 * floors && axis != thinnest)) {
         return std::nullopt;
+    }
     return axis;
 }
 

@@ -37,9 +37,10 @@ MatchSearch search_matches(const Matches& matches, float voxel, const Verticals&
     require_memory(status != GRAVREG_NO_MEMORY);
 
     MatchSearch search;
-    if (status != GRAVREG_OK) return search;
+    if (status != GRAVREG_OK && status != GRAVREG_DEGENERATE) return search;
     poses[0] = result.best;
-    for (std::size_t i = 0; i <= result.runner_up_count; ++i) {
+    // Where the most inliers lie on one pole, they fix no yaw, but the runners-up do.
+    for (std::size_t i = status == GRAVREG_OK ? 0 : 1; i <= result.runner_up_count; ++i) {
         const Pose pose(Eigen::Matrix<double, 4, 4, Eigen::RowMajor>(poses[i].T_target_source));
         search.guesses.push_back({pose, 2 * voxel});
     }

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "kernels/memory.h"
 #include "pipeline/parallel.hpp"
 
 namespace gravreg {
@@ -23,6 +24,15 @@ std::size_t block_count(std::size_t items) {
     return (items + kBlock - 1) / kBlock;
 }
 
+template <class T>
+std::vector<T> large_vector(std::size_t size) {
+    std::vector<T> vector;
+    vector.reserve(size);
+    gk_prefer_huge_pages(vector.data(), size * sizeof(T));
+    vector.resize(size);
+    return vector;
+}
+
 /// Merges the voxels of `finer` whose codes agree after `shift`.
 Level coarsen(const Level& finer, const gk_cell* cells, unsigned shift, int threads) {
     const std::size_t count = finer.points.size();
@@ -39,8 +49,9 @@ Level coarsen(const Level& finer, const gk_cell* cells, unsigned shift, int thre
     });
     std::partial_sum(places.begin(), places.end(), places.begin());
 
-    Level level{2 * finer.voxel, Points(places.back()), std::vector<float>(places.back()),
-                std::vector<std::uint32_t>(places.back() + 1, static_cast<std::uint32_t>(first_cell(count))), nullptr};
+    Level level{2 * finer.voxel, large_vector<Eigen::Vector3f>(places.back()), large_vector<float>(places.back()),
+                large_vector<std::uint32_t>(places.back() + 1), nullptr};
+    level.first_cell.back() = static_cast<std::uint32_t>(first_cell(count));
     parallel_for(block_count(count), threads, 1, [&](std::size_t block) {
         std::size_t place = places[block];
         for (std::size_t i = block * kBlock; i < std::min(count, (block + 1) * kBlock); ++i) {
@@ -131,7 +142,11 @@ void Pyramid::build_levels(const Eigen::Vector3d& corner, const Settings& settin
     const Eigen::Matrix3d local_from_voxels = voxel_ * file_from_local_.linear().transpose();
     local_from_voxels_ = local_from_voxels.cast<float>();
 
-    Level finest{static_cast<float>(voxel_), Points(cell_count_), std::vector<float>(cell_count_), {}, nullptr};
+    Level finest{static_cast<float>(voxel_),
+                 large_vector<Eigen::Vector3f>(cell_count_),
+                 large_vector<float>(cell_count_),
+                 {},
+                 nullptr};
     std::vector<Eigen::AlignedBox3d> boxes(block_count(cell_count_));
     parallel_for(boxes.size(), settings.threads, 1, [&](std::size_t block) {
         Eigen::AlignedBox3d box;

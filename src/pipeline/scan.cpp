@@ -1,9 +1,13 @@
 #include "pipeline/scan.hpp"
 
+#include "pipeline/parallel.hpp"
 #include "pipeline/scan_model.hpp"
 
 namespace gravreg {
 namespace {
+
+/// Scans up to this size are loaded side by side, a thread each: they have too few blocks to share out.
+constexpr std::uint64_t kMostInSmallScan = 1 << 19;
 
 ScanProbe timed_probe(io::ScanReader& reader, Timings& timings) {
     const StageTimer timer(timings, "read");
@@ -51,14 +55,32 @@ std::optional<Eigen::Vector3f> Scan::scanner() const {
 
 ScanPair load_pair(io::ScanReader& source, io::ScanReader& target, const Settings& settings,
                    const Direction& target_gravity, Timings& timings) {
-    ScanProbe source_probe = timed_probe(source, timings);
-    ScanProbe target_probe = timed_probe(target, timings);
-    suit_partner(source_probe, target_probe.voxel);
-    suit_partner(target_probe, source_probe.voxel);
-    Settings for_target = settings;
-    for_target.gravity = target_gravity;
-    return {std::make_unique<Scan>(source, source_probe, settings, timings),
-            std::make_unique<Scan>(target, target_probe, for_target, timings)};
+    const std::array<io::ScanReader*, 2> readers{&source, &target};
+    std::array<ScanProbe, 2> probes;
+    {
+        const StageTimer timer(timings, "read");
+        parallel_for(2, settings.threads, 1, [&](std::size_t i) { probes[i] = probe_scan(*readers[i]); });
+    }
+    suit_partner(probes[0], probes[1].voxel);
+    suit_partner(probes[1], probes[0].voxel);
+
+    std::array<std::unique_ptr<Scan>, 2> scans;
+    const auto load = [&](std::size_t i, int threads, Timings& into) {
+        Settings own = settings;
+        own.threads = threads;
+        if (i == 1) own.gravity = target_gravity;
+        scans[i] = std::make_unique<Scan>(*readers[i], probes[i], own, into);
+    };
+    if (std::max(source.header().expected_points, target.header().expected_points) <= kMostInSmallScan) {
+        const StageTimer timer(timings, "read");
+        parallel_for(2, settings.threads, 1, [&](std::size_t i) {
+            Timings unused;
+            load(i, 1, unused);
+        });
+    } else {
+        for (std::size_t i = 0; i < 2; ++i) load(i, settings.threads, timings);
+    }
+    return {std::move(scans[0]), std::move(scans[1])};
 }
 
 }  // namespace gravreg

@@ -124,7 +124,7 @@ std::optional<Trial> check_guess(Occlusion& occlusion, const Level& level, const
     const auto [floor, top] = height_range(level.points, footprint.centre, footprint.radius);
     if (!(distance < 3 * footprint.radius && guess.z() > floor && guess.z() < top + footprint.radius))
         return std::nullopt;
-    const Trial trial{guess, occlusion.hidden_share(guess)};
+    Trial trial{guess, occlusion.hidden_share(guess)};
     const bool on_peak = footprint.raw && distance < 0.05F * footprint.radius + level.voxel;
     if (on_peak || trial.hidden <= 1.15 * best_step(occlusion, guess, 0.3F * footprint.radius).hidden + 0.002)
         return trial;
