@@ -1,0 +1,109 @@
+// Right, or it says so: simulated pairs with a pose, with several, and with none.
+#include "registering.hpp"
+
+namespace gravreg::test {
+namespace {
+
+class EachScene : public testing::TestWithParam<const char*> {};
+
+TEST_P(EachScene, IsAlignedToMillimetres) {
+    const SimulatedPair pair({GetParam(), 21, 2, 10}, 2000000);
+    EXPECT_TRUE(is_aligned(register_points(pair.source, pair.target), pair.truth, 0.01, 0.003));
+}
+
+TEST_P(EachScene, IsNotAlignedWithAnotherSeed) {
+    const Xyz source = sim::Site({GetParam(), 22, 2, 10}).scan(1, {60000});
+    const Xyz target = sim::Site({GetParam(), 23, 2, 10}).scan(0, {60000});
+    EXPECT_EQ(register_points(source, target).status, 3);
+}
+
+INSTANTIATE_TEST_SUITE_P(Verdict, EachScene, testing::Values("street", "forest", "hall", "railway"));
+
+class BareShape : public testing::TestWithParam<const char*> {};
+
+TEST_P(BareShape, IsNotAlignedEvenFromTheTruePose) {
+    const SimulatedPair pair({GetParam(), 24, 2, 8}, 60000);
+    EXPECT_EQ(register_points(pair.source, pair.target).status, 3);
+    const TempFolder folder;
+    EXPECT_EQ(
+        register_points(pair.source, pair.target, {"--initial", folder.write("true.tfm", text_of(pair.truth))}).status,
+        3);
+}
+
+INSTANTIATE_TEST_SUITE_P(Verdict, BareShape, testing::Values("floor", "tunnel", "silo"));
+
+/// An empty room of 12 by 7 by 3, as a scanner at (x, y, 1.5) sees it, in the scanner's frame.
+Xyz empty_room(double x, double y) {
+    const double low[3] = {-x, -y, -1.5};
+    const double high[3] = {12 - x, 7 - y, 1.5};
+    Xyz xyz;
+    for (int column = 0; column < 600; ++column) {
+        for (int row = 0; row < 250; ++row) {
+            const double azimuth = 0.6 * column * kDegrees;
+            const double elevation = (0.6 * row - 60) * kDegrees;
+            const double ray[3] = {std::cos(azimuth) * std::cos(elevation), std::sin(azimuth) * std::cos(elevation),
+                                   std::sin(elevation)};
+            double range = 100;
+            for (int k = 0; k < 3; ++k) {
+                if (ray[k] != 0) range = std::min(range, (ray[k] > 0 ? high[k] : low[k]) / ray[k]);
+            }
+            xyz.insert(xyz.end(), {range * ray[0], range * ray[1], range * ray[2]});
+        }
+    }
+    return xyz;
+}
+
+TEST(Verdict, ARoomThatFitsHalfATurnRoundIsAmbiguous) {
+    const Registered done = register_points(moved(yaw_and_shift(35, 0, 0, 0), empty_room(3, 2)), empty_room(8, 4.5));
+    EXPECT_EQ(done.verdict(), "ambiguous");
+    EXPECT_TRUE(contains(done.reason(), "180 degrees")) << done.reason();
+}
+
+// From the two ends of a long hall, the half-turn that brings the scanners together lands far more than the truth.
+TEST(Verdict, TheHalfTurnOfASymmetricHallIsNotTrusted) {
+    const SimulatedPair pair({"hall", 2, 2, 29.1}, 500000);
+    const Registered done = register_points(pair.source, pair.target);
+    EXPECT_TRUE(done.status == 3 || is_aligned(done, pair.truth, 0.1, 0.05)) << done.reason();
+}
+
+TEST(Verdict, TooFewPointsFailWithAReason) {
+    const Xyz scan = sim::Site({"hall", 25}).scan(0, {20000});
+    for (const Xyz& few : {Xyz{0, 0, 0}, Xyz{1, 2, 3}, Xyz(300, 1.5), Xyz{1, 0, 0, 0, 1, 0, 0, 0, 1}, Xyz{NAN, 1, 2}}) {
+        for (const Registered& done :
+             {register_points(few, scan), register_points(scan, few), register_points(few, few)}) {
+            EXPECT_EQ(done.status, 3);
+            EXPECT_EQ(done.verdict(), "failed");
+            EXPECT_NE(done.reason(), "");
+        }
+    }
+}
+
+TEST(Verdict, SwappingTheScansGivesTheInversePose) {
+    const SimulatedPair pair({"street", 26, 2, 12});
+    const Pose forward = register_points(pair.source, pair.target).pose();
+    EXPECT_TRUE(is_aligned(register_points(pair.target, pair.source), inverse(forward), 1e-9, 1e-9));
+}
+
+TEST(Verdict, AScanOntoItselfGivesTheIdentity) {
+    const Xyz scan = sim::Site({"street", 27}).scan(0, {100000});
+    EXPECT_TRUE(is_aligned(register_points(scan, scan), kIdentity, 1e-4, 1e-4));
+}
+
+TEST(Verdict, ASmallScanAlignsIntoAMergedCloud) {
+    const sim::Site site({"street", 28, 5, 15});
+    const Pose frame = yaw_and_shift(140, 500, -300, 20);
+    Xyz merged;
+    for (const int station : {0, 1, 3, 4}) {
+        const Xyz scan = moved(product(frame, site.pose(station)), site.scan(station, {150000}));
+        merged.insert(merged.end(), scan.begin(), scan.end());
+    }
+    const Xyz whole = site.scan(2, {150000});
+    Xyz small;
+    for (std::size_t i = 0; i < whole.size(); i += 3) {
+        if (std::hypot(whole[i], whole[i + 1]) < 20) small.insert(small.end(), {whole[i], whole[i + 1], whole[i + 2]});
+    }
+    EXPECT_TRUE(is_aligned(register_points(small, merged), product(frame, site.pose(2)), 0.05, 0.01));
+}
+
+}  // namespace
+}  // namespace gravreg::test
