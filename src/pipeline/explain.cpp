@@ -29,17 +29,15 @@ std::optional<int> other_floor_axis(const Scan& scan) {
     for (const Sample& sample : surface.structure) {
         facing += ((turn * sample.normal).array().abs() > 0.99F).cast<double>();
     }
+    const double enough = 0.1 * static_cast<double>(surface.structure.size());
     int axis = 0;
-    const double most = facing.maxCoeff(&axis);
-    // Where the given vertical has floors of its own, the axis must also be the one that the scan is thinnest along.
+    scan.facts().bounds.sizes().minCoeff(&axis);
+    if (facing[axis] > enough) return axis;
+    // A scan that is not thinnest across its floors, such as a shaft: then the given vertical must have few of them.
     const auto level = [](const Sample& sample) { return std::abs(sample.normal.z()) > 0.99F; };
     const auto floors = static_cast<double>(std::count_if(surface.flat.begin(), surface.flat.end(), level));
-    int thinnest = 0;
-    scan.facts().bounds.sizes().minCoeff(&thinnest);
-    if (most <= 0.1 * static_cast<double>(surface.structure.size()) || (most < 4 * floors && axis != thinnest)) {
-        return std::nullopt;
-    }
-    return axis;
+    if (facing.maxCoeff(&axis) > std::max(enough, 20 * floors)) return axis;
+    return std::nullopt;
 }
 
 std::string gravity_advice(const Scan& source, const Scan& target) {

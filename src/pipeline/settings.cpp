@@ -71,7 +71,9 @@ Direction direction(const std::string& key, const std::string& value) {
     refuse(key, "three numbers X,Y,Z that are not all zero", value);
 }
 
-void apply_line(const std::string& whole, Settings& settings) {
+void apply_line(std::string whole, Settings& settings) {
+    const std::string no_break_space = "\xC2\xA0";
+    for (std::size_t at = 0; (at = whole.find(no_break_space, at)) != std::string::npos;) whole.replace(at, 2, " ");
     const std::string line = trimmed(whole.substr(0, whole.find('#')), " \t;,");
     if (line.empty()) return;
     const std::size_t end = line.find_first_of("=: \t;,");

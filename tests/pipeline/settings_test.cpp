@@ -25,8 +25,9 @@ TEST(Config, ReadsEveryKeyOfVersionOne) {
 }
 
 TEST(Config, ReadsOtherSpellings) {
-    for (const char* text : {"\xEF\xBB\xBF# site\r\n\r\nVoxel: 0,25 # metres\r\ngravity = 0 -9,5 0\r\n",
-                             "voxel;0,25\rgravity;0;-9,5;0", "\"voxel\" = \"0.25\"\ngravity = [0, -9.5, 0]\n"}) {
+    for (const char* text :
+         {"\xEF\xBB\xBF# site\r\n\r\nVoxel: 0,25 # metres\r\ngravity = 0 -9,5 0\r\n", "voxel;0,25\rgravity;0;-9,5;0",
+          "voxel\xC2\xA0= 0.25\ngravity=0,-9.5,0", "\"voxel\" = \"0.25\"\ngravity = [0, -9.5, 0]\n"}) {
         const Settings settings = from_text(text);
         EXPECT_EQ(settings.voxel, 0.25) << text;
         EXPECT_EQ(settings.gravity, (Direction{0, -9.5, 0})) << text;
