@@ -13,7 +13,9 @@ thread_local long allocations_left = -1;  // the one that finds 0 fails
 // The linker's --wrap sets these names.
 extern "C" void* __real_malloc(std::size_t size);   // NOLINT(bugprone-reserved-identifier)
 extern "C" void* __wrap_malloc(std::size_t size) {  // NOLINT(bugprone-reserved-identifier)
-    return allocations_left >= 0 && allocations_left-- == 0 ? nullptr : __real_malloc(size);
+    const bool fails = allocations_left == 0;
+    if (allocations_left >= 0) --allocations_left;
+    return fails ? nullptr : __real_malloc(size);
 }
 
 namespace gravreg::bench {
