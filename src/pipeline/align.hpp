@@ -21,7 +21,7 @@ struct Candidate {
 
 /// How closely the scans' own points agree under a pose.
 struct Fit {
-    double rms = 0;                ///< point to plane, over the overlap
+    double rms = 0;                ///< point to plane, over the overlap, without outliers
     std::vector<float> residuals;  ///< a few thousand of those distances, unsigned
     /// Sum of w J'J over the overlap, divided by the sum of w, for a small motion (turn, then shift) applied after
     /// the pose, in the target file's axes, about `centre`.

@@ -59,9 +59,23 @@ Normals::Ptr keep_with_normals(Cloud::Ptr& cloud, float voxel, const Eigen::Vect
     return normals;
 }
 
+/// On an exact plane, rounding can make ISS's least eigenvalue negative. PCL then prints a warning and scores the point
+/// from uninitialised memory. A thousandth of a voxel of roughness, the same on every run, prevents that.
+Cloud::Ptr roughened(const Cloud& cloud, float voxel) {
+    auto rough = std::make_shared<Cloud>(cloud);
+    std::uint32_t state = 1;
+    for (pcl::PointXYZ& point : *rough) {
+        for (int axis = 0; axis < 3; ++axis) {
+            state = state * 1664525U + 1013904223U;
+            point.data[axis] += 1e-3F * voxel * (static_cast<float>(state >> 8U) / (1U << 23U) - 1);
+        }
+    }
+    return rough;
+}
+
 pcl::Indices find_keypoints(const Cloud::Ptr& cloud, float voxel) {
     pcl::ISSKeypoint3D<pcl::PointXYZ, pcl::PointXYZ> detector;
-    detector.setInputCloud(cloud);
+    detector.setInputCloud(roughened(*cloud, voxel));
     detector.setSearchMethod(std::make_shared<pcl::search::KdTree<pcl::PointXYZ>>(false));
     detector.setSalientRadius(kSalientRadius * voxel);
     detector.setNonMaxRadius(kNonMaxRadius * voxel);

@@ -26,6 +26,7 @@ constexpr std::size_t kWantedSites = 5000;
 constexpr std::size_t kLeastSites = 12;
 constexpr int kMostRounds = 5;
 constexpr std::size_t kBlock = 256;
+constexpr float kMostMedians = 8;  // over five standard deviations of Gaussian noise
 
 struct Patch {
     Eigen::Vector3f centre;
@@ -223,17 +224,27 @@ void find_weakest(const std::vector<Link>& links, const Pose& pose, Fit& fit) {
     fit.weakest_axis = (fit.weakest_is_turn ? motion.head<3>() : motion.tail<3>()).normalized();
 }
 
+/// Leaves out edges and foliage, where the distance from a plane says nothing of the pose.
+double trimmed_rms(const std::vector<float>& residuals) {
+    const float most = kMostMedians * quantile(residuals, 0.5);
+    double sum = 0;
+    double count = 0;
+    for (const float residual : residuals) {
+        if (residual > most) continue;
+        sum += residual * residual;
+        ++count;
+    }
+    return count > 0 ? std::sqrt(sum / count) : 0;
+}
+
 Fit describe_fit(const Pair& pair, std::vector<Link> links, const Pose& pose) {
     Fit fit;
-    double sum = 0;
     for (const Link& link : links) {
         const double distance =
             link.normal.dot(pose * link.moving.own_point.cast<double>() - link.fixed.centre.cast<double>());
-        if (std::abs(distance) > pair.voxel) continue;
-        fit.residuals.push_back(static_cast<float>(std::abs(distance)));
-        sum += distance * distance;
+        if (std::abs(distance) <= pair.voxel) fit.residuals.push_back(static_cast<float>(std::abs(distance)));
     }
-    if (!fit.residuals.empty()) fit.rms = std::sqrt(sum / static_cast<double>(fit.residuals.size()));
+    fit.rms = trimmed_rms(fit.residuals);
 
     const double closed = std::clamp(8 * typical_gap(links, pose), 0.1 * pair.voxel, 0.5 * pair.voxel);
     const auto open = [&](const Link& link) { return std::abs(gap_of(link, pose)) > closed; };

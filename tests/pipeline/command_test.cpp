@@ -81,6 +81,7 @@ TEST_F(RegisterCommand, AlignsWithThePclFrontEnd) {
     const Registered done = run({"--frontend", "pcl"});
     EXPECT_TRUE(is_aligned(done, truth, 0.05, 0.01));
     EXPECT_GT(done.json.at("matches"), 0);
+    EXPECT_EQ(done.err, "");
 }
 
 TEST_F(RegisterCommand, ClaimsNoBoundForASinglePass) {

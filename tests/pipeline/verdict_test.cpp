@@ -66,6 +66,13 @@ TEST(Verdict, TheHalfTurnOfASymmetricHallIsNotTrusted) {
     EXPECT_TRUE(done.status == 3 || is_aligned(done, pair.truth, 0.1, 0.05)) << done.reason();
 }
 
+TEST(Verdict, TheRmsIsThatOfTheNoise) {
+    const SimulatedPair pair({"hall", 29, 2, 8}, 500000);
+    const double rms = register_points(pair.source, pair.target).json.at("rms");
+    EXPECT_GT(rms, 0.001);  // 3 mm along the ray is less across an oblique surface
+    EXPECT_LT(rms, 0.004);
+}
+
 TEST(Verdict, TooFewPointsFailWithAReason) {
     const Xyz scan = sim::Site({"hall", 25}).scan(0, {20000});
     for (const Xyz& few : {Xyz{0, 0, 0}, Xyz{1, 2, 3}, Xyz(300, 1.5), Xyz{1, 0, 0, 0, 1, 0, 0, 0, 1}, Xyz{NAN, 1, 2}}) {
