@@ -25,6 +25,8 @@ endif()
 if(GRAVREG_SANITIZE)
     add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
     add_link_options(-fsanitize=address,undefined)
+    # Under AddressSanitizer Eigen would align blocks by hand, and so could not free those that PCL's libraries make.
+    add_compile_definitions(EIGEN_MALLOC_ALREADY_ALIGNED=1)
 endif()
 if(GRAVREG_PORTABLE)
     add_compile_definitions(GRAVREG_PORTABLE)
