@@ -12,6 +12,13 @@ void spread_bits(const std::array<std::uint8_t, 4>* table, const std::uint8_t* f
     for (std::size_t i = 0; i < count; ++i) std::memcpy(to + i * to_stride, &table[from[i * from_stride]], Size);
 }
 
+/// The usual way of LAS's intensity into PCL's.
+void words_to_floats(const std::uint8_t* from, std::size_t from_stride, std::uint8_t* to, std::size_t to_stride,
+                     std::size_t count) {
+    for (std::size_t i = 0; i < count; ++i)
+        store<float>(to + i * to_stride, load<std::uint16_t>(from + i * from_stride));
+}
+
 /// channel_to_bytes for 16-bit integers, as LAS has them. Returns whether they hold more than `depth` says.
 bool words_to_bytes(const std::uint8_t* from, std::size_t from_stride, ColourDepth depth, std::uint8_t* to,
                     std::size_t to_stride, std::size_t count) {
@@ -59,15 +66,18 @@ ChannelReport channel_to_bytes(const double* values, std::size_t count, double f
 }
 
 std::size_t move_points(const Pose& pose, const double* xyz, std::size_t count, bool keep_zeros, double* moved) {
+    using Pair = double __attribute__((vector_size(16)));
     const Pose m = pose;  // a copy cannot alias `moved`, so it stays in registers
+    const std::array<Pair, 4> top{{{m[0], m[4]}, {m[1], m[5]}, {m[2], m[6]}, {m[3], m[7]}}};
     std::size_t zeros = 0;
     for (std::size_t i = 0; i < 3 * count; i += 3) {
         const double x = xyz[i];
         const double y = xyz[i + 1];
         const double z = xyz[i + 2];
-        for (std::size_t k = 0; k < 3; ++k)
-            moved[i + k] = m[4 * k] * x + m[4 * k + 1] * y + m[4 * k + 2] * z + m[4 * k + 3];
-        if (x == 0 && y == 0 && z == 0) {
+        const bool is_zero = (load<std::uint64_t>(&x) | load<std::uint64_t>(&y) | load<std::uint64_t>(&z)) << 1 == 0;
+        store(moved + i, top[0] * x + top[1] * y + top[2] * z + top[3]);
+        moved[i + 2] = m[8] * x + m[9] * y + m[10] * z + m[11];
+        if (is_zero) {
             ++zeros;
             if (keep_zeros) std::fill_n(moved + i, 3, 0.0);
         }
@@ -86,16 +96,17 @@ std::size_t store_points(const double* xyz, std::size_t count, Type type, std::u
     constexpr std::uint32_t kMagnitude = 0x7FFFFFFF;
     constexpr std::uint32_t kLimit = 0x46800000;
     std::uint32_t beyond = 0;
-    const auto put = [&](std::uint8_t* place, double value) {
-        const auto single = static_cast<float>(value);
-        beyond |= kLimit - 1 - (load<std::uint32_t>(&single) & kMagnitude);
-        store(place, single);
-    };
-    if (record_size == 3 * sizeof(float)) {
-        for (std::size_t i = 0; i < 3 * count; ++i) put(records + i * sizeof(float), xyz[i]);
-    } else {
-        for (std::size_t i = 0; i < count; ++i) {
-            for (std::size_t k = 0; k < 3; ++k) put(records + i * record_size + k * sizeof(float), xyz[3 * i + k]);
+    // Converting a run of values and then spreading it out is vectorised; converting into the records is not.
+    constexpr std::size_t kRun = 256;
+    std::array<float, 3 * kRun> singles;
+    for (std::size_t first = 0; first < count; first += kRun) {
+        const std::size_t size = std::min(kRun, count - first);
+        for (std::size_t i = 0; i < 3 * size; ++i) {
+            singles[i] = static_cast<float>(xyz[3 * first + i]);
+            beyond |= kLimit - 1 - (load<std::uint32_t>(&singles[i]) & kMagnitude);
+        }
+        for (std::size_t i = 0; i < size; ++i) {
+            std::memcpy(records + (first + i) * record_size, &singles[3 * i], 3 * sizeof(float));
         }
     }
     return beyond <= kMagnitude ? 0 : 3 * count - std::count_if(xyz, xyz + 3 * count, fits_float);
@@ -128,6 +139,10 @@ void Recoder::copy(const Field& from, const Field& to) {
             spread.table[byte][spread.size] = byte >> from.shift & ((1U << from.bits) - 1);
         }
         ++spread.size;
+    } else if (from.type == Type::kU16 && to.type == Type::kF32 && !from.is_scaled() && !to.is_scaled()) {
+        steps_.emplace_back([source = from.offset, target = to.offset](const Job& job) {
+            words_to_floats(job.from + source, job.from_size, job.to + target, job.to_size, job.count);
+        });
     } else {
         steps_.emplace_back([from, to](const Job& job) {
             job.load(from);
