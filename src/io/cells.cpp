@@ -34,9 +34,10 @@ std::size_t find_separator(std::string_view line, std::size_t from, char separat
 }
 
 bool parse_plain(std::string_view text, char decimal, double& value) {
-    const char* end = text.data() + text.size();
+    const char* begin = text.data();
+    const char* end = begin + text.size();
     const fast_float::parse_options options(fast_float::chars_format::general, decimal);
-    const auto result = fast_float::from_chars_advanced(text.data(), end, value, options);
+    const auto result = fast_float::from_chars_advanced(begin, end, value, options);
     return result.ec == std::errc() && result.ptr == end;
 }
 

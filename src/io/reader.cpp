@@ -24,7 +24,7 @@ bool is_table_extension(const std::string& extension) {
 
 /// As one word of a shell command.
 std::string shell_word(const fs::path& path) {
-    const std::string name = (starts_with(path.string(), "-") ? "./" : "") + path.string();
+    std::string name = (starts_with(path.string(), "-") ? "./" : "") + path.string();
     const auto is_plain = [](char c) {
         return is_digit(c) || ((c | 0x20) >= 'a' && (c | 0x20) <= 'z') || c == '.' || c == '/' || c == '_' || c == '-';
     };

@@ -135,8 +135,8 @@ void RowParser::drop_lists() {
 void RowParser::check_cell_count() const {
     const std::size_t filled = cells_.rend() - std::find_if_not(cells_.rbegin(), cells_.rend(), is_empty);
     if (cells_.size() >= format_.fewest_cells && (filled <= columns_.size() || format_.ends_in_text)) return;
-    const std::string_view row(cells_.front().data(),
-                               cells_.back().data() + cells_.back().size() - cells_.front().data());
+    const char* first = cells_.front().data();
+    const std::string_view row(first, cells_.back().data() + cells_.back().size() - first);
     throw RowError("expected " + std::to_string(columns_.size()) + " values, but found " + std::to_string(filled) +
                    " in " + quote(row));
 }

@@ -116,13 +116,14 @@ Reading read_with(const Sample& sample, char separator, std::size_t numbers) {
 
 /// Whether "1,5,2,25,3,0" could be three numbers with decimal commas.
 bool could_be_paired(const Reading& reading, std::size_t numbers) {
-    return reading.separator == ',' && std::all_of(reading.rows.begin(), reading.rows.end(), [&](const Cells& row) {
-               if (filled_width(row) < 2 * numbers) return false;
-               for (std::size_t i = 0; i < 2 * numbers; ++i) {
-                   if (!parse_count(row[i].substr(i % 2 == 0 && starts_with(row[i], "-") ? 1 : 0))) return false;
-               }
-               return std::none_of(row.begin(), row.end(), [](auto cell) { return cell.find('.') < cell.size(); });
-           });
+    const auto is_paired = [&](const Cells& row) {
+        if (filled_width(row) < 2 * numbers) return false;
+        for (std::size_t i = 0; i < 2 * numbers; ++i) {
+            if (!parse_count(row[i].substr(i % 2 == 0 && starts_with(row[i], "-") ? 1 : 0))) return false;
+        }
+        return std::none_of(row.begin(), row.end(), [](auto cell) { return cell.find('.') < cell.size(); });
+    };
+    return reading.separator == ',' && std::all_of(reading.rows.begin(), reading.rows.end(), is_paired);
 }
 
 Reading best_reading(const Sample& sample, std::size_t numbers) {

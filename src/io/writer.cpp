@@ -94,15 +94,18 @@ WriteResult write_moved_scan(const PlacedScan& source, const fs::path& target, c
     const auto write = [&](const ScanFacts& facts) {
         return with_named_notes(format ? write_cloud(job, facts, *format) : write_las(job, facts, target), output);
     };
+    const ScanFacts facts = sample_facts(*reader, job.pose);
+    const bool missed_strays =
+        format && facts.floats_suffice && source.bounds && reaches_past_floats(*source.bounds, job.pose);
+    if (!facts.complete && (missed_strays || is_device_or_pipe(output))) {
+        return write(complete_facts(*reader, job.pose, job.threads));
+    }
     try {
-        const ScanFacts facts = sample_facts(*reader, job.pose);
-        const bool missed_strays =
-            format && facts.floats_suffice && source.bounds && reaches_past_floats(*source.bounds, job.pose);
-        if (facts.complete || !(missed_strays || is_device_or_pipe(output))) return write(facts);
+        return write(facts);
     } catch (const Contradiction&) {
         // The sample missed something, and its output is gone. Look at every point this time.
+        return write(complete_facts(*reader, job.pose, job.threads));
     }
-    return write(complete_facts(*reader, job.pose, job.threads));
 }
 
 }  // namespace gravreg::io

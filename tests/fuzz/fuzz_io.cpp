@@ -71,8 +71,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
         } else {
             read_and_write(path, options, data[1] % 4);
         }
-    } catch (const io::FileError&) {
-        // A refusal is a right answer.
+    } catch (const io::FileError& error) {
+        // A refusal is a right answer, if it names the file.
+        if (std::string_view(error.what()).find(folder.path.string()) != 0) std::abort();
     }
     return 0;
 }

@@ -31,11 +31,11 @@ void write_seeds(const fs::path& folder) {
         scans.end(),
         {{"table.csv", table},
          {"wide.csv", as_utf16(table)},
-         {"plain.csv", "# title\n" + rows_of(kPoints, as_line)},
-         {"list.ply", ply_header("ascii", 2, kFloatXyz + "property list uchar int seen\n") + "1 2 3 1 7\n4 5 6 0\n"},
+         {"plain.csv", "# title\n" + rows_of(four_points(), as_line)},
+         {"list.ply", ply_header("ascii", 2, float_xyz() + "property list uchar int seen\n") + "1 2 3 1 7\n4 5 6 0\n"},
          {"array.pcd", pcd_header("ascii", 1, "FIELDS x y z rgb t\nSIZE 4 4 4 4 8\nTYPE F F F U I\nCOUNT 1 1 1 1 2\n") +
                            "1 2 3 255 -4 5\n"},
-         {"kitti.bin", as_floats(kPoints[0]) + bytes_of(0.5F)}});
+         {"kitti.bin", as_floats(four_points()[0]) + bytes_of(0.5F)}});
     for (const auto& [name, content] : scans) {
         add_seed(folder / name, content);
         io::write_file(folder / name, content);

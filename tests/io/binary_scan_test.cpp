@@ -43,21 +43,21 @@ TEST_F(Ply, KeepsAFirstDataByteThatLooksLikeALineEnd) {
 
 TEST_F(Ply, SkipsOtherElementsAndReadsTheCamera) {
     const std::string elements =
-        " 1.0\nelement face 2\nproperty list uchar int i\nelement vertex 4\n" + kFloatXyz +
+        " 1.0\nelement face 2\nproperty list uchar int i\nelement vertex 4\n" + float_xyz() +
         "element camera 1\nproperty float view_px\nproperty float view_py\nproperty float view_pz\nend_header\n";
     const Scan binary = read("a.ply", "ply\nformat binary_little_endian" + elements + bytes_of('\1', 7, '\0') +
-                                          rows_of(kPoints, as_floats) + as_floats({1, 2, 3}));
+                                          rows_of(four_points(), as_floats) + as_floats({1, 2, 3}));
     const Scan ascii =
-        read("b.ply", "ply\nformat ascii" + elements + "2 1 1\n0\n" + rows_of(kPoints, as_line) + "1 2 3\n");
+        read("b.ply", "ply\nformat ascii" + elements + "2 1 1\n0\n" + rows_of(four_points(), as_line) + "1 2 3\n");
     for (const Scan& scan : {binary, ascii}) {
-        EXPECT_EQ(scan.points, kPoints);
+        EXPECT_EQ(scan.points, four_points());
         EXPECT_EQ(scan.header.scanner, (Point{1, 2, 3}));
         EXPECT_EQ(scan.warnings, Names{});
     }
 }
 
 TEST_F(Ply, KeepsVertexListsOfOneLengthAndSkipsOthers) {
-    const std::string properties = "property list uchar uchar seen\n" + kFloatXyz;
+    const std::string properties = "property list uchar uchar seen\n" + float_xyz();
     const Points points = random_points(600, 1);
     for (const bool even : {true, false}) {
         const auto length = [&](std::size_t i) { return even ? 2 : i % 3; };
@@ -102,7 +102,7 @@ TEST_F(Pcd, ReadsPackedColourPrintedAsAnIntegerOrAFloat) {
 }
 
 TEST_F(Pcd, IgnoresZeroPaddingButWarnsOfMorePoints) {
-    const std::string body = rows_of(kPoints, as_floats);
+    const std::string body = rows_of(four_points(), as_floats);
     EXPECT_EQ(read("a.pcd", pcd_header("binary", 4) + body + std::string(4000, '\0')).warnings, Names{});
     EXPECT_TRUE(says(read("a.pcd", pcd_header("binary", 3) + body).warnings, "more points than its header says"));
     EXPECT_TRUE(says(refusal("a.pcd", pcd_header("binary", 0) + body), "says 0 points"));
@@ -137,7 +137,7 @@ TEST_F(Las, NamesAndScalesExtraBytes) {
     las.extra_bytes = 5;
     las.record = las_record("LASF_Spec", 4, las_extra_field("Echo width", 3, 0.5) + las_extra_field("pair", 11));
     las.extended_record = las_record("other", 1, std::string(200, 'x'), true);
-    Scan scan = read("a.las", las.bytes({kPoints[0]}));
+    Scan scan = read("a.las", las.bytes({four_points()[0]}));
     EXPECT_EQ(scan.fields["Echo_width"], Values{0x2121 * 0.5});
     EXPECT_EQ(scan.fields["pair_1"], Values{33});
     EXPECT_EQ(scan.fields["extra_bytes"], Values{33});
@@ -164,7 +164,7 @@ TEST_F(AnyReader, GoesByContentBeforeTheName) {
 }
 
 TEST_F(AnyReader, RefusesOtherFormatsWithAWayOut) {
-    std::string laz = LasSample().bytes(kPoints);
+    std::string laz = LasSample().bytes(four_points());
     laz[104] = '\x83';
     EXPECT_TRUE(
         says(refusal("a.las", laz), "LAZ (compressed LAS) is not supported; convert it first, such as with: laszip"));
@@ -246,9 +246,9 @@ TEST_F(AnyReader, ReachesPointsPastFourGibibytes) {
     const auto path = folder.write("a.pcd", header);
     constexpr std::size_t kFilled = 1000000;
     std::filesystem::resize_file(path, header.size() + 12 * (kCount - kFilled));
-    std::ofstream(path, std::ios::binary | std::ios::app) << rows_of(Points(kFilled, kPoints[0]), as_floats);
+    std::ofstream(path, std::ios::binary | std::ios::app) << rows_of(Points(kFilled, four_points()[0]), as_floats);
     const Values sample = io::open_scan(path)->sample_points(8192);
-    EXPECT_EQ(Values(sample.end() - 3, sample.end()), Values(kPoints[0].begin(), kPoints[0].end()));
+    EXPECT_EQ(Values(sample.end() - 3, sample.end()), Values(four_points()[0].begin(), four_points()[0].end()));
 }
 
 }  // namespace

@@ -10,7 +10,7 @@ class Damage : public ScanTest {
 protected:
     std::vector<std::pair<std::string, std::string>> samples() const {
         auto all = counted_samples();
-        io::write_moved_scan({folder.write("a.ply", binary_ply(kPoints))}, {}, folder / "lzf.pcd", {},
+        io::write_moved_scan({folder.write("a.ply", binary_ply(four_points()))}, {}, folder / "lzf.pcd", {},
                              {true, std::nullopt});
         all.emplace_back("lzf.pcd", read_file(folder / "lzf.pcd"));
         return all;
@@ -37,13 +37,14 @@ TEST_F(Damage, ACutGivesBothCounts) {
 }
 
 TEST_F(Damage, GarbledFilesAreReadOrRefused) {
-    std::mt19937 random(5);
-    for (const auto& [name, content] : samples()) {
+    auto random = seeded(5);
+    for (const auto& sample : samples()) {
+        const std::string& name = sample.first;
+        const std::string& content = sample.second;
         for (int trial = 0; trial < 150; ++trial) {
             std::string garbled = content;
             for (int k = 0; k <= trial % 3; ++k) garbled[random() % garbled.size()] = static_cast<char>(random());
-            const std::string error =
-                error_of([&, &file = name] { EXPECT_LE(read(file, garbled).points.size(), content.size()); });
+            const std::string error = error_of([&] { EXPECT_LE(read(name, garbled).points.size(), content.size()); });
             EXPECT_TRUE(error == "(no error)" || contains(error, name + ": ")) << error;
         }
     }
@@ -72,8 +73,8 @@ TEST_F(Damage, LimitsAreStated) {
                      "longer than the limit"));
     EXPECT_TRUE(
         says(refusal("a.ply", "ply\n" + repeat("comment " + std::string(1000, 'x') + "\n", 4200)), "limit of 4 MiB"));
-    EXPECT_TRUE(
-        says(refusal("a.ply", ply_header("ascii", 0, kFloatXyz + repeat("property int a\n", 1100))), "limit of 1024"));
+    EXPECT_TRUE(says(refusal("a.ply", ply_header("ascii", 0, float_xyz() + repeat("property int a\n", 1100))),
+                     "limit of 1024"));
     EXPECT_TRUE(
         says(refusal("a.pcd", pcd_header("binary", 0, "FIELDS x y z h\nCOUNT 1 1 1 4000000000\n")), "limit of 16384"));
     EXPECT_TRUE(says(refusal("a.xyz", repeat("1.5 ", 1100)), "limit of 1024"));

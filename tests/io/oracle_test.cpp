@@ -1,4 +1,17 @@
 // PCL reads what we write, and we read what it writes.
+
+// Clang 20 and later cannot compile Boost 1.74's numeric_cast, which PCL's headers use to print numbers.
+#if defined(__clang__) && __clang_major__ >= 20
+#include <boost/numeric/conversion/converter.hpp>
+#define BOOST_NUMERIC_CONVERSION_CAST_25OCT2001_HPP
+namespace boost {
+template <class To, class From>
+To numeric_cast(From value) {
+    return static_cast<To>(value);
+}
+}  // namespace boost
+#endif
+
 #include <pcl/io/lzf.h>
 #include <pcl/io/pcd_io.h>
 #include <pcl/io/ply_io.h>
@@ -69,7 +82,7 @@ TEST_F(Oracle, PclReadsWhatWeWrite) {
 }
 
 TEST_F(Oracle, LzfAgreesWithPclsBothWays) {
-    std::mt19937 random(3);
+    auto random = seeded(3);
     for (int trial = 0; trial < 60; ++trial) {
         // From noise to long runs and far repeats.
         std::vector<std::uint8_t> data(1 + random() % (trial < 20 ? 40 : 40000));

@@ -15,7 +15,10 @@ using Point = std::array<double, 3>;
 using Points = std::vector<Point>;
 
 /// Exact in a float, and in three decimals.
-inline const Points kPoints = {{1.5, -1, 10.125}, {2500.5, -3.25, 11.125}, {3.5, 0.5, 14.25}, {-4.5, -7.75, 0.375}};
+inline const Points& four_points() {
+    static const Points points{{1.5, -1, 10.125}, {2500.5, -3.25, 11.125}, {3.5, 0.5, 14.25}, {-4.5, -7.75, 0.375}};
+    return points;
+}
 
 /// The bytes of the values, in turn.
 template <class... T>
@@ -35,6 +38,11 @@ T get(const std::string& bytes, std::size_t offset) {
     T value{};
     bytes.copy(reinterpret_cast<char*>(&value), sizeof value, offset);
     return value;
+}
+
+/// The same numbers on every run.
+inline std::mt19937_64 seeded(unsigned seed) {
+    return std::mt19937_64(seed);
 }
 
 /// Multiples of 1/8 within 500 of the origin, and never on it.
@@ -65,9 +73,12 @@ inline std::string as_line(const Point& p, std::size_t /*index*/ = 0) {
     return as_words(p) + "\n";
 }
 
-inline const std::string kFloatXyz = "property float x\nproperty float y\nproperty float z\n";
+inline std::string float_xyz() {
+    return "property float x\nproperty float y\nproperty float z\n";
+}
 
-inline std::string ply_header(const std::string& format, std::size_t count, const std::string& properties = kFloatXyz) {
+inline std::string ply_header(const std::string& format, std::size_t count,
+                              const std::string& properties = float_xyz()) {
     return "ply\nformat " + format + " 1.0\nelement vertex " + std::to_string(count) + "\n" + properties +
            "end_header\n";
 }
@@ -166,22 +177,22 @@ inline std::string replaced(const std::string& text, const std::string& from, co
 
 /// One valid file of each format that states its count of points, by name.
 inline std::vector<std::pair<std::string, std::string>> counted_samples() {
-    const std::string lines = rows_of(kPoints, as_line);
+    const std::string lines = rows_of(four_points(), as_line);
     LasSample las;
     las.minor = 4;
     las.format = 7;
     las.extra_bytes = 2;
     las.record = las_record("LASF_Spec", 4, las_extra_field("range", 3, 0.01));
-    const std::string mesh = kFloatXyz + "element face 1\nproperty list uchar int vertex_indices\n";
+    const std::string mesh = float_xyz() + "element face 1\nproperty list uchar int vertex_indices\n";
     return {
-        {"binary.ply", binary_ply(kPoints)},
+        {"binary.ply", binary_ply(four_points())},
         {"mesh.ply",
-         ply_header("binary_little_endian", 4, mesh) + rows_of(kPoints, as_floats) + bytes_of('\3', 0, 1, 2)},
+         ply_header("binary_little_endian", 4, mesh) + rows_of(four_points(), as_floats) + bytes_of('\3', 0, 1, 2)},
         {"ascii.ply", ply_header("ascii", 4, mesh) + lines + "3 0 1 2\n"},
-        {"binary.pcd", pcd_header("binary", 4) + rows_of(kPoints, as_floats)},
+        {"binary.pcd", pcd_header("binary", 4) + rows_of(four_points(), as_floats)},
         {"ascii.pcd", pcd_header("ascii", 4) + lines},
-        {"old.las", LasSample().bytes(kPoints)},
-        {"new.las", las.bytes(kPoints)},
+        {"old.las", LasSample().bytes(four_points())},
+        {"new.las", las.bytes(four_points())},
         {"scan.pts", "4\n" + replaced(lines, "\n", " -120 10 20 30\n")},
         {"scan.ptx", ptx_scan(replaced(lines, "\n", " 0.5\n"), 4)},
     };

@@ -9,7 +9,9 @@ namespace {
 
 using TextFiles = ScanTest;
 
-const Names kMatchColumns{"px", "py", "pz", "qx", "qy", "qz"};
+Names match_columns() {
+    return {"px", "py", "pz", "qx", "qy", "qz"};
+}
 
 TEST_F(TextFiles, DecodesLinesAndKeepsTheirNumbers) {
     const std::string utf8 = "a\r\n\r\n  H\xC3\xB6he \rb";
@@ -26,7 +28,7 @@ TEST_F(TextFiles, DecodesLinesAndKeepsTheirNumbers) {
     EXPECT_EQ(io::read_text(cyrillic, options), "\xD1\x8F");
     options.encoding = "klingon";
     EXPECT_TRUE(says(error_of([&] { io::read_text(cyrillic, options); }), "klingon"));
-    EXPECT_TRUE(says(error_of([&] { io::read_text(folder.write("a.txt", binary_ply(kPoints))); }), "binary"));
+    EXPECT_TRUE(says(error_of([&] { io::read_text(folder.write("a.txt", binary_ply(four_points()))); }), "binary"));
 }
 
 TEST_F(TextFiles, SplitsCells) {
@@ -42,7 +44,7 @@ TEST_F(TextFiles, ParsesAndFormatsNumbers) {
     for (const char* text : {"", "1 000", "1x", "1,", "--1", "0x10"}) EXPECT_FALSE(io::parse_number(text)) << text;
     EXPECT_EQ(io::format_number(500000), "500000");
     EXPECT_EQ(io::format_number(-0.0), "0");
-    std::mt19937_64 random(1);
+    auto random = seeded(1);
     for (int i = 0; i < 2000; ++i) {
         const double value = std::ldexp(static_cast<double>(random()), static_cast<int>(random() % 200) - 160);
         EXPECT_EQ(io::parse_number(io::format_number(-value)), -value);
@@ -57,7 +59,7 @@ TEST_F(TextFiles, QuotesCsvCellsAndDisarmsFormulas) {
 
 TEST_F(TextFiles, ReadsATableByPositionOrByName) {
     const auto table = [&](const std::string& content) {
-        return io::read_table(folder.write("m.txt", content), kMatchColumns);
+        return io::read_table(folder.write("m.txt", content), match_columns());
     };
     const Values expected{1, 2, 3, 4, 5, 6.5};
     EXPECT_EQ(table("# matches\n1\n1 2 3 4 5 6.5\n"), expected);
@@ -72,7 +74,7 @@ TEST_F(TextFiles, KeepsTheOrderOfALongTable) {
     const Points points = random_points(30000, 4);
     const auto path =
         folder.write("m.txt", rows_of(points, [](const Point& p, std::size_t) { return "1 2 3 " + as_line(p); }));
-    const Values values = io::read_table(path, kMatchColumns, {}, 3);
+    const Values values = io::read_table(path, match_columns(), {}, 3);
     ASSERT_EQ(values.size(), 6 * points.size());
     for (std::size_t i = 0; i < points.size(); ++i) ASSERT_EQ(values[6 * i + 3], points[i][0]);
 }

@@ -6,39 +6,41 @@ namespace {
 
 using TextScan = ScanTest;
 
-const std::string kRows = "1.5 -1 10.125\n2500.5 -3.25 11.125\n3.5 0.5 14.25\n-4.5 -7.75 0.375\n";
+std::string four_rows() {
+    return "1.5 -1 10.125\n2500.5 -3.25 11.125\n3.5 0.5 14.25\n-4.5 -7.75 0.375\n";
+}
 
 TEST_F(TextScan, ReadsEverySpellingOfOneTable) {
-    const std::string commas = replaced(kRows, " ", ",");
-    const std::string german = replaced(replaced(kRows, " ", ";"), ".", ",");
+    const std::string commas = replaced(four_rows(), " ", ",");
+    const std::string german = replaced(replaced(four_rows(), " ", ";"), ".", ",");
     const auto quoted = [](const std::string& rows) {
         const std::string text = '"' + replaced(replaced(rows, " ", "\",\""), "\n", "\"\n\"");
         return text.substr(0, text.size() - 1);
     };
     const Names spellings{
-        kRows,
-        kRows.substr(0, kRows.size() - 1),
-        "\xEF\xBB\xBF" + kRows + "\x1A",
-        replaced(kRows, "\n", "\r"),
-        replaced(kRows, "\n", " \r\n\r\n"),
-        replaced(kRows, " ", " \t  "),
-        replaced(kRows, " ", "\t\t"),
-        replaced(kRows, " ", ", "),
-        replaced(kRows, " ", "|"),
-        replaced(kRows, ".", ","),
-        replaced(kRows, "-", "\xE2\x88\x92"),
-        replaced(kRows, "\n", " # checked 3 times\n"),
-        replaced(kRows, "\n", " old oak tree\n"),
-        "P1 " + replaced(kRows, "5\n", "5\nP2 ").substr(0, kRows.size() + 9),
-        replaced(replaced(kRows, "1.5", "+0.15D+01"), "3.5", "35e-1"),
-        as_utf16("X\tY\tZ\r\n" + replaced(kRows, " ", "\t")),
-        as_utf16(kRows, true),
-        as_utf16(kRows).substr(2),
+        four_rows(),
+        four_rows().substr(0, four_rows().size() - 1),
+        "\xEF\xBB\xBF" + four_rows() + "\x1A",
+        replaced(four_rows(), "\n", "\r"),
+        replaced(four_rows(), "\n", " \r\n\r\n"),
+        replaced(four_rows(), " ", " \t  "),
+        replaced(four_rows(), " ", "\t\t"),
+        replaced(four_rows(), " ", ", "),
+        replaced(four_rows(), " ", "|"),
+        replaced(four_rows(), ".", ","),
+        replaced(four_rows(), "-", "\xE2\x88\x92"),
+        replaced(four_rows(), "\n", " # checked 3 times\n"),
+        replaced(four_rows(), "\n", " old oak tree\n"),
+        "P1 " + replaced(four_rows(), "5\n", "5\nP2 ").substr(0, four_rows().size() + 9),
+        replaced(replaced(four_rows(), "1.5", "+0.15D+01"), "3.5", "35e-1"),
+        as_utf16("X\tY\tZ\r\n" + replaced(four_rows(), " ", "\t")),
+        as_utf16(four_rows(), true),
+        as_utf16(four_rows()).substr(2),
         commas + ",,\n,,\n",
         replaced(commas, "\n", ",\n"),
         replaced(commas, "2500.5", "\"2,500.5\""),
-        quoted("x y z\n" + kRows),
-        quoted(replaced(kRows, ".", ",")),
+        quoted("x y z\n" + four_rows()),
+        quoted(replaced(four_rows(), ".", ",")),
         german,
         replaced(german, "2500,5", "2.500,5"),
         replaced(german, "2500,5",
@@ -46,26 +48,26 @@ TEST_F(TextScan, ReadsEverySpellingOfOneTable) {
                  "500,5"),
         "sep=;\nRechtswert;Hochwert;H\xF6he\nm;m;m\n" + german,
         "Station 1 of 3, 2024-05-06 10:11:12\n\n# 1 2 3\n//X,Y,Z\n4\n" + commas,
-        "x [m] y [m] z [m]\n" + replaced(kRows, "3.5 ", "x [m] y [m] z [m]\n3.5 "),
-        "```\n" + kRows + "```\n",
+        "x [m] y [m] z [m]\n" + replaced(four_rows(), "3.5 ", "x [m] y [m] z [m]\n3.5 "),
+        "```\n" + four_rows() + "```\n",
     };
     for (const std::string& content : spellings) {
         Scan scan;
         EXPECT_EQ(error_of([&] { scan = read("a.txt", content); }), "(no error)") << content;
-        EXPECT_EQ(scan.points, kPoints) << content;
+        EXPECT_EQ(scan.points, four_points()) << content;
         EXPECT_EQ(scan.warnings, Names{}) << content;
     }
 }
 
 TEST_F(TextScan, ReadsPlyAndPcdInOtherEncodings) {
     for (const std::string& header : {ply_header("ascii", 4), pcd_header("ascii", 4)}) {
-        EXPECT_EQ(read("a", as_utf16(header + kRows)).points, kPoints);
-        EXPECT_EQ(read("a", "\xEF\xBB\xBF" + header + replaced(kRows, ".", ",")).points, kPoints);
+        EXPECT_EQ(read("a", as_utf16(header + four_rows())).points, four_points());
+        EXPECT_EQ(read("a", "\xEF\xBB\xBF" + header + replaced(four_rows(), ".", ",")).points, four_points());
     }
 }
 
 TEST_F(TextScan, RoundsNumbersOfEveryLengthCorrectly) {
-    std::mt19937 random(15);
+    auto random = seeded(15);
     const auto digits = [&](std::size_t count) {
         std::string text;
         while (text.size() < count) text += static_cast<char>('0' + random() % 10);
@@ -99,7 +101,7 @@ TEST_F(TextScan, FindsColumnsByName) {
 
 TEST_F(TextScan, KnowsUnnamedColumnsByTheirValues) {
     const auto fields = [&](const std::string& rest) {
-        return read("a.xyz", replaced(kRows, "\n", rest + "\n")).header.fields;
+        return read("a.xyz", replaced(four_rows(), "\n", rest + "\n")).header.fields;
     };
     EXPECT_EQ(fields(" 0.3"), (Names{"x", "y", "z", "intensity"}));
     EXPECT_EQ(fields(" 1 2 255"), (Names{"x", "y", "z", "rgb"}));
@@ -117,7 +119,7 @@ TEST_F(TextScan, NamesTheFlagThatSettlesTwoMeanings) {
     EXPECT_TRUE(says(refusal("a.txt", paired), "--decimal"));
     EXPECT_TRUE(says(refusal("a.txt", numbered), "--columns"));
     const auto after = [](const std::string& start) {
-        return replaced("\n" + kRows + kRows + "1 2 3", "\n", "\n" + start);
+        return replaced("\n" + four_rows() + four_rows() + "1 2 3", "\n", "\n" + start);
     };
     EXPECT_TRUE(says(refusal("a.txt", after("7 ")), "--columns id,x,y,z"));
     EXPECT_TRUE(says(refusal("a.txt", after("7 8 ")), "--columns row,column,x,y,z"));
@@ -142,23 +144,25 @@ TEST_F(TextScan, FindsTheDecimalMarkAfterManyNoReturns) {
 
 TEST_F(TextScan, RefusesABadRowByItsLine) {
     for (const char* row : {"1 2", "1 2 3 4", "1 two 3", "1 2 3m", "1 n/a 3", "#DIV/0! 2 3", "1 2 (3)"}) {
-        EXPECT_TRUE(says(refusal("a.xyz", "title\r\n" + kRows + row + "\n" + kRows), "a.xyz: line 6: ")) << row;
-        EXPECT_TRUE(says(refusal("a.xyz", "title\n" + (row + ("\n" + kRows))), "a.xyz: line 2: ")) << row;
-        EXPECT_TRUE(says(refusal("a.xyz", kRows + row), "a.xyz: line 5: ")) << row;
+        const std::string before = "title\r\n" + four_rows();
+        const std::string rest = row + ("\n" + four_rows());
+        EXPECT_TRUE(says(refusal("a.xyz", before + rest), "a.xyz: line 6: ")) << row;
+        EXPECT_TRUE(says(refusal("a.xyz", "title\n" + rest), "a.xyz: line 2: ")) << row;
+        EXPECT_TRUE(says(refusal("a.xyz", four_rows() + row), "a.xyz: line 5: ")) << row;
     }
 }
 
 TEST_F(TextScan, ReadsMissingPointsAsNotFinite) {
-    const Scan scan = read("a.xyz", kRows + "nan NaN -nan(ind)\n1.#QNAN -1.#IND 1\nNA NA NA\n-inf 1 1\n");
+    const Scan scan = read("a.xyz", four_rows() + "nan NaN -nan(ind)\n1.#QNAN -1.#IND 1\nNA NA NA\n-inf 1 1\n");
     ASSERT_EQ(scan.points.size(), 8U);
     for (std::size_t i = 4; i < 8; ++i) EXPECT_FALSE(std::isfinite(scan.points[i][0]));
 }
 
 TEST_F(TextScan, ChecksTheCountsOfPts) {
-    EXPECT_EQ(read("a.pts", "4\n" + kRows + "4\n" + kRows).points.size(), 8U);
+    EXPECT_EQ(read("a.pts", "4\n" + four_rows() + "4\n" + four_rows()).points.size(), 8U);
     EXPECT_EQ(read("a.pts", "0\n").points.size(), 0U);
-    EXPECT_TRUE(says(refusal("a.pts", "4\n" + kRows + "5\n" + kRows), "says 9 points, but it holds 8"));
-    EXPECT_TRUE(says(read("a.pts", "3\n" + kRows).warnings, "more points than its header says: 4, not 3"));
+    EXPECT_TRUE(says(refusal("a.pts", "4\n" + four_rows() + "5\n" + four_rows()), "says 9 points, but it holds 8"));
+    EXPECT_TRUE(says(read("a.pts", "3\n" + four_rows()).warnings, "more points than its header says: 4, not 3"));
 }
 
 TEST_F(TextScan, FindsWhereALongRunOfRowsEnds) {
@@ -167,7 +171,7 @@ TEST_F(TextScan, FindsWhereALongRunOfRowsEnds) {
         return (i == 3000 ? "# note\n \n" : (i == 29000 ? "\n  " : "")) + as_line(p);
     };
     const std::string header =
-        ply_header("ascii", points.size(), kFloatXyz + "element face 1\nproperty list uchar int corners\n");
+        ply_header("ascii", points.size(), float_xyz() + "element face 1\nproperty list uchar int corners\n");
     for (const std::string& rows : {rows_of(points, as_line), rows_of(points, untidy)}) {
         for (const char* ending : {"\n", "\r\n", "\r"}) {
             const Scan scan = read("a.ply", replaced(header + rows + "3 0 1 2\n", "\n", ending));

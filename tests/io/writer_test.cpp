@@ -41,7 +41,7 @@ io::Type type_of(const Scan& scan, const std::string& name) {
 
 TEST_F(Writer, KeepsOrderAndFieldsInEveryFormatOnAnyThreadCount) {
     const Points points = random_points(40000, 9);
-    const std::string properties = "property ushort intensity\n" + kFloatXyz +
+    const std::string properties = "property ushort intensity\n" + float_xyz() +
                                    "property uchar blue\nproperty uchar green\nproperty uchar red\nproperty float nx\n"
                                    "property float ny\nproperty float nz\nproperty double time\n";
     const auto row = [](const Point& p, std::size_t i) {
@@ -95,7 +95,7 @@ TEST_F(Writer, MovesTheViewpoint) {
         EXPECT_NEAR(viewpoint.rotation[1], std::sqrt(0.8), 1e-15);
         EXPECT_NEAR(viewpoint.rotation[2], std::sqrt(0.2), 1e-15);
     }
-    EXPECT_EQ(move(binary_ply(kPoints), "a.pcd").header.scanner, (Point{10, 20, 30}));
+    EXPECT_EQ(move(binary_ply(four_points()), "a.pcd").header.scanner, (Point{10, 20, 30}));
     EXPECT_FALSE(move("463000 5248000 400\n", "a.pcd").header.scanner);  // a map's origin is no scanner
 }
 
@@ -103,14 +103,16 @@ TEST_F(Writer, UsesDoublesOnlyWhereFloatsWouldRound) {
     EXPECT_EQ(type_of(move("16383.0004 1 1\n", "a.pcd", io::kIdentityPose), "x"), io::Type::kF32);
     EXPECT_EQ(type_of(move("16385.001 1 1\n", "a.pcd", io::kIdentityPose), "x"), io::Type::kF64);
     for (const char* name : {"a.pcd", "a.ply"}) {
-        EXPECT_TRUE(are_near(move(binary_ply(kPoints), name, kOntoMap).points, moved(kPoints, kOntoMap), 1e-9));
+        EXPECT_TRUE(
+            are_near(move(binary_ply(four_points()), name, kOntoMap).points, moved(four_points(), kOntoMap), 1e-9));
         EXPECT_TRUE(says(notes, "PCL 1.13 needs floats"));
         EXPECT_TRUE(says(notes, "--offset 464000,5249000,0"));
     }
     write.offset = {463000, 5248000, 0};
-    const Scan scan = move(binary_ply(kPoints), "a.pcd", kOntoMap);
+    const Scan scan = move(binary_ply(four_points()), "a.pcd", kOntoMap);
     EXPECT_EQ(type_of(scan, "x"), io::Type::kF32);
-    EXPECT_TRUE(are_near(scan.points, moved(kPoints, {0.6, -0.8, 0, 0.123, 0.8, 0.6, 0, 0.456, 0, 0, 1, 400}), 2e-4));
+    EXPECT_TRUE(
+        are_near(scan.points, moved(four_points(), {0.6, -0.8, 0, 0.123, 0.8, 0.6, 0, 0.456, 0, 0, 1, 400}), 2e-4));
     EXPECT_TRUE(contains(read_file(folder / "a.pcd"), "# offset 463000 5248000 0"));
 }
 
@@ -146,7 +148,7 @@ TEST_F(Writer, PacksColourOfAnyDepthAndKeepsWhatBytesCannot) {
     const auto colour = [&](const std::string& type, const std::string& red) {
         const std::string channels =
             "property " + type + " red\nproperty " + type + " green\nproperty " + type + " blue\n";
-        Scan scan = move(ply_header("ascii", 1, kFloatXyz + channels) + "1 2 3 " + red + " 0 0\n", "a.pcd");
+        Scan scan = move(ply_header("ascii", 1, float_xyz() + channels) + "1 2 3 " + red + " 0 0\n", "a.pcd");
         return std::pair{scan.fields["red"].at(0), scan.fields["red_full"]};
     };
     EXPECT_EQ(colour("ushort", "200"), std::pair(200.0, Values{}));
@@ -161,7 +163,7 @@ TEST_F(Writer, FindsTheOneDeepColourThatASampleMisses) {
     const Points points = random_points(50000, 14);
     const std::string header =
         ply_header("binary_little_endian", points.size(),
-                   kFloatXyz + "property ushort red\nproperty ushort green\nproperty ushort blue\n");
+                   float_xyz() + "property ushort red\nproperty ushort green\nproperty ushort blue\n");
     const auto last_red = [&](std::uint16_t usual, std::uint16_t last) {
         const auto row = [&](const Point& p, std::size_t i) {
             return as_floats(p) + bytes_of(i + 1 == points.size() ? last : usual, usual, usual);
@@ -179,7 +181,7 @@ TEST_F(Writer, FindsTheOneDeepColourThatASampleMisses) {
 TEST_F(Writer, GivesLasFieldsTheirNamesAndPclsTypes) {
     LasSample las;
     las.format = 3;
-    Scan scan = move(las.bytes(kPoints), "a.pcd");
+    Scan scan = move(las.bytes(four_points()), "a.pcd");
     EXPECT_EQ(type_of(scan, "intensity"), io::Type::kF32);
     EXPECT_EQ(type_of(scan, "rgb"), io::Type::kF32);
     Scan source = read_scan(folder / "source.txt");
@@ -202,10 +204,10 @@ TEST_F(Writer, KeepsLasRecordsAndTakesTheTargetsCoordinateSystem) {
     map.minor = 4;
     map.global_encoding = 16;
     map.record = las_record("LASF_Projection", 2112, "PROJCS[target]");
-    target = folder.write("target.las", map.bytes(kPoints));
+    target = folder.write("target.las", map.bytes(four_points()));
 
-    const Points expected = moved(kPoints, kOntoMap);
-    EXPECT_TRUE(are_near(move(source.bytes(kPoints), "a.las", kOntoMap).points, expected, 5.1e-4));
+    const Points expected = moved(four_points(), kOntoMap);
+    EXPECT_TRUE(are_near(move(source.bytes(four_points()), "a.las", kOntoMap).points, expected, 5.1e-4));
     const std::string file = read_file(folder / "a.las");
     EXPECT_EQ(file.substr(375, map.record.size()), map.record);
     EXPECT_FALSE(contains(file, "source keys"));
@@ -218,9 +220,9 @@ TEST_F(Writer, KeepsLasRecordsAndTakesTheTargetsCoordinateSystem) {
     EXPECT_EQ(file.substr(get<std::uint32_t>(file, 96) + 37 + 12, 25),
               bytes_of<std::uint16_t>(1001) + std::string(23, 34));
 
-    EXPECT_EQ(move(binary_ply(kPoints), "a.las").header.format, "LAS 1.4, point format 6");
+    EXPECT_EQ(move(binary_ply(four_points()), "a.las").header.format, "LAS 1.4, point format 6");
     target.clear();
-    move(source.bytes(kPoints), "a.las");
+    move(source.bytes(four_points()), "a.las");
     EXPECT_TRUE(says(notes, "no coordinate system"));
 }
 
