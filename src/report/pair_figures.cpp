@@ -11,10 +11,10 @@ namespace {
 
 constexpr int kWidth = 520;
 constexpr int kPlanHeight = 380;
-constexpr int kSectionHeight = 170;
+constexpr int kSectionHeight = 200;
 constexpr std::size_t kPointsDrawn = 120000;
 constexpr double kTrim = 0.02;
-constexpr double kSlabShare = 0.03;  // of the plan's width
+constexpr double kSlabShare = 0.02;  // of the plan's width
 constexpr std::size_t kRivalsShown = 5;
 constexpr int kShades = 4;
 
@@ -39,10 +39,11 @@ int plan_shade(int slices) {
     return (slices >= 1) + (slices >= 3) + (slices >= 5);
 }
 
-/// Draws the pair in a frame that is the target's local one, turned so that the target's long axis lies across.
+/// Draws the pair in a frame that is the target's local one, turned so that the target's long axis lies along x.
+/// Sections cut across that axis: along a street or a corridor they would show nothing but the floor.
 class PairPainter {
 public:
-    PairPainter(const Scan& source, const Scan& target)
+    PairPainter(const Scan& source, const Scan& target, const Fit& fit)
         : source_(source),
           target_(target),
           source_points_(source.thinned(kPointsDrawn)),
@@ -53,6 +54,7 @@ public:
         }
         target_pose_ = yaw_pose(-long_axis(sample));
         target_box_ = core_bounds(target_points_, target_pose_, kTrim);
+        if (fit.weight > 0) cut_ = (target_pose_ * (target.file_from_local().inverse() * fit.centre)).x();
     }
 
     /// The scans as stored. Those too far apart to share a picture, as when one is georeferenced, are brought together.
@@ -67,14 +69,10 @@ public:
                 caption = "Before: as stored, but moved together from " + rounded(gap.norm()) + " apart.";
             }
         }
-        return figure(pose, std::nullopt, caption);
+        return figure(pose, caption);
     }
 
-    /// The section passes through `through`, in the target file, or through the middle if that is null.
-    std::string under(const Pose& pose, const Eigen::Vector3d* through, const std::string& caption) const {
-        if (through == nullptr) return figure(in_picture(pose), std::nullopt, caption);
-        return figure(in_picture(pose), (target_pose_ * (target_.file_from_local().inverse() * *through)).y(), caption);
-    }
+    std::string under(const Pose& pose, const std::string& caption) const { return figure(in_picture(pose), caption); }
 
 private:
     Pose in_picture(const Pose& target_from_source) const {
@@ -82,8 +80,8 @@ private:
     }
 
     Picture paint(const View& view, const Pose& source_pose, bool section) const {
-        // A section looks along y: (x, y, z) -> (x, z, -y).
-        const Pose look(Eigen::AngleAxisd(section ? -90 * kDegree : 0, Eigen::Vector3d::UnitX()));
+        // A section looks along x: (x, y, z) -> (y, z, x).
+        const Pose look(Eigen::AngleAxisd(section ? -120 * kDegree : 0, Eigen::Vector3d::Ones().normalized()));
         const auto source = view.shades(source_points_, look * source_pose, source_.voxel(), section);
         const auto target = view.shades(target_points_, look * target_pose_, target_.voxel(), section);
         const auto shade = [section](int slices) { return section && slices > 0 ? kShades - 1 : plan_shade(slices); };
@@ -94,17 +92,18 @@ private:
         return picture;
     }
 
-    std::string figure(const Pose& source_pose, std::optional<double> cut, const std::string& caption) const {
+    std::string figure(const Pose& source_pose, const std::string& caption) const {
         Box box = target_box_.merged(core_bounds(source_points_, source_pose, kTrim));
         if (box.isEmpty()) box.extend(Eigen::Vector3d::Zero());
-        const double y = cut.value_or(box.center().y());
+        const double x = cut_.value_or(box.center().x());
         const View plan(box, kWidth, kPlanHeight);
         const double half_slab = std::max(kSlabShare * plan.pixel() * kWidth / 2, target_.voxel());
-        const View section(Box(Eigen::Vector3d(box.min().x(), box.min().z(), -y - half_slab),
-                               Eigen::Vector3d(box.max().x(), box.max().z(), -y + half_slab)),
+        const View section(Box(Eigen::Vector3d(box.min().y(), box.min().z(), x - half_slab),
+                               Eigen::Vector3d(box.max().y(), box.max().z(), x + half_slab)),
                            kWidth, kSectionHeight);
-        const double row = plan.project({0, y, 0}).y();
-        const std::string cut_line = svg_line({0, row}, {kWidth, row}, "stroke='#8994a2' stroke-dasharray='7 5'");
+        const double column = plan.project({x, 0, 0}).x();
+        const std::string cut_line =
+            svg_line({column, 0}, {column, kPlanHeight}, "stroke='#8994a2' stroke-dasharray='7 5'");
         const Eigen::Vector2d corner(10, 22);
         return "<figure>" +
                plan.html(paint(plan, source_pose, false), "Plan. " + caption,
@@ -120,6 +119,7 @@ private:
     const Points& target_points_;
     Pose target_pose_;
     Box target_box_;
+    std::optional<double> cut_;  ///< x of the sections: the centre of the overlap
 };
 
 std::string histogram(std::vector<float> residuals) {
@@ -166,20 +166,19 @@ std::string evidence(const Candidate& candidate) {
 }  // namespace
 
 std::string pair_figures(const Scan& source, const Scan& target, const Alignment& alignment) {
-    const PairPainter painter(source, target);
+    const PairPainter painter(source, target, alignment.fit);
     std::string html = "<div class='figures'>" + painter.before();
     if (alignment.pose) {
         std::string caption = alignment.verdict == Verdict::kAligned ? "After." : "After: the best pose, not trusted.";
         if (!alignment.candidates.empty()) caption += ' ' + evidence(alignment.candidates.front());
-        const Eigen::Vector3d* through = alignment.fit.weight > 0 ? &alignment.fit.centre : nullptr;
-        html += painter.under(*alignment.pose, through, caption) + histogram(alignment.fit.residuals);
+        html += painter.under(*alignment.pose, caption) + histogram(alignment.fit.residuals);
     }
     if (alignment.verdict == Verdict::kAmbiguous) {
         std::size_t shown = 0;
         for (std::size_t i = 1; i < alignment.candidates.size() && shown < kRivalsShown; ++i) {
             const Candidate& rival = alignment.candidates[i];
             if (!rival.plausible && i > 1) continue;
-            html += painter.under(rival.pose, nullptr, "Rival " + std::to_string(++shown) + ". " + evidence(rival));
+            html += painter.under(rival.pose, "Rival " + std::to_string(++shown) + ". " + evidence(rival));
         }
     }
     return html + "</div>\n";

@@ -72,7 +72,8 @@ void write_pair_report(const std::filesystem::path& path, const std::string& sou
     if (truth && alignment.pose) {
         row.truth_error = {rotation_error_deg(*alignment.pose, *truth), translation_error(*alignment.pose, *truth)};
     }
-    Page page(path, "Registration report", source_name + " into " + target_name);
+    const auto file_name = [](const std::filesystem::path& name) { return name.filename().string(); };
+    Page page(path, "Registration report", file_name(source_name) + " into " + file_name(target_name));
     page.add(pair_section(row, "pair", pair_figures(source, target, alignment)) + pair_legend());
     page.finish();
 }
