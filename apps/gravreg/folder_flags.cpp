@@ -32,7 +32,7 @@ std::filesystem::path input_folder(const Arguments& arguments) {
 }
 
 std::filesystem::path output_folder(const Arguments& arguments) {
-    const std::string folder = arguments.text("output").value_or("");
+    std::string folder = arguments.text("output").value_or("");
     if (folder.empty()) throw UsageError("expected a folder for the results: -o OUT");
     return folder;
 }

@@ -33,8 +33,8 @@ Json to_json(const site::SurveyResult& result) {
             unplaced.push_back({{"scan", station.name}, {"reason", station.note}});
             continue;
         }
-        Json rows = Json::array();
         const Eigen::Matrix4d& matrix = station.pose->matrix();
+        Json rows = Json::array();
         for (int i = 0; i < 4; ++i) rows.push_back({matrix(i, 0), matrix(i, 1), matrix(i, 2), matrix(i, 3)});
         placed.push_back({{"scan", station.name},
                           {"transform", rows},

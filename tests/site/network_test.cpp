@@ -176,6 +176,23 @@ TEST_F(MadeUpSite, DropsALoneLinkThatLaysTwoPlacesOverEachOther) {
     EXPECT_NE(site.stations[4].note.find("separate group of 2"), std::string::npos) << site.stations[4].note;
 }
 
+TEST_F(MadeUpSite, ALoneLinkWithUnusualConflictHoldsOnlyWhereTheSiteDoesNotRepeatItself) {
+    add_ring(3);
+    add_station(25, 0);
+    for (const bool repeats : {false, true}) {
+        attempts_.clear();
+        const report::SiteResult site = survey([&](const Trial& trial) {
+            Alignment alignment = honest_answer(trial);
+            if (!alignment.pose) return alignment;
+            alignment.candidates = {{*alignment.pose, 1, 0.6, trial.scans.first == 3 ? 0.02 : 0.001, true},
+                                    {upright(4, 0, 0) * *alignment.pose, 0.1, 0.6, 0.05, repeats}};
+            return alignment;
+        });
+        EXPECT_EQ(site.placed(), repeats ? 3U : 4U);
+        EXPECT_EQ(site.stations[3].note.find("repeats itself") != std::string::npos, repeats) << site.stations[3].note;
+    }
+}
+
 TEST_F(MadeUpSite, ALoopSettlesAnAmbiguousPair) {
     add_ring(3);
     // Scan 1 tells the two poses apart when asked, but its own search finds neither.

@@ -15,6 +15,10 @@ constexpr int kFoundVotes = 2;
 constexpr double kTurnSlack = 1.0 / 3;  // a link's turn may move the rim of its overlap by this share of its tolerance
 constexpr double kMostRefutingDrift = 10;  // tolerances; a pose with more drift may be refuted for that alone
 
+int votes_of(const Link& link) {
+    return (link.kind == Link::kFound ? kFoundVotes : 1) - (link.strained ? 1 : 0);
+}
+
 /// A spanning forest, with each scan's pose along it.
 struct Forest {
     std::vector<std::size_t> root, parent, edge, depth;
@@ -77,6 +81,7 @@ struct Cut {
         return rivals.empty() ? nullptr : &*std::max_element(rivals.begin(), rivals.end(), fewer);
     }
     int rival_votes() const { return rivals.empty() ? 0 : best_rival()->votes; }
+    bool contradicted() const { return held.against > 0 && held.against >= held.votes; }
     /// Negative if the cut holds.
     int deficit() const {
         const int lacking = std::max({rival_votes(), held.against, kFoundVotes - 1}) - held.votes;
@@ -119,7 +124,7 @@ public:
     /// Asks each side's pairs about the other side's pose, so that both are judged on the same pairs.
     void add_challenges(std::vector<Challenge>& challenges) const {
         for (const Cut& cut : cuts_) {
-            if (cut.held.against >= cut.held.votes) add_narrowing_challenges(cut, challenges);
+            if (cut.contradicted()) add_narrowing_challenges(cut, challenges);
             for (const Party& rival : cut.rivals) {
                 if (cut.held.found > 0 && (rival.found == 0 || cut.held.found > rival.found + 1)) continue;
                 for (const auto& [asked, about] : {std::pair(&cut.held, &rival), std::pair(&rival, &cut.held)}) {
@@ -190,7 +195,7 @@ private:
         std::map<IndexPair, int> votes;
         for (const Crossing& member : party.members) {
             const Link& link = links_[member.link];
-            votes[link.scans()] = std::max(votes[link.scans()], link.kind == Link::kFound ? kFoundVotes : 1);
+            votes[link.scans()] = std::max(votes[link.scans()], votes_of(link));
         }
         for (const auto& entry : votes) {
             party.votes += entry.second;
@@ -212,13 +217,13 @@ private:
     std::vector<Cut> cuts_;
 };
 
-/// Kruskal's algorithm, taking found links before checked ones, and larger overlaps first.
+/// Kruskal's algorithm, taking links with more votes, and then those with larger overlaps, first.
 std::vector<std::size_t> spanning_edges(std::size_t scans, const std::vector<Link>& links,
                                         const std::vector<bool>& withdrawn) {
     std::vector<std::size_t> order(links.size());
     std::iota(order.begin(), order.end(), 0);
     std::stable_sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) {
-        return std::pair(links[a].kind, -links[a].overlap) < std::pair(links[b].kind, -links[b].overlap);
+        return std::pair(votes_of(links[a]), links[a].overlap) > std::pair(votes_of(links[b]), links[b].overlap);
     });
     boost::disjoint_sets_with_storage<> sets(scans);
     std::vector<std::size_t> edges;
@@ -263,7 +268,7 @@ bool withdraw_worst(const Ballot& ballot, std::vector<bool>& withdrawn, std::vec
     };
     for (const Cut& cut : ballot.cuts()) {
         if (cut.deficit() != worst) continue;
-        if (cut.held.against >= cut.held.votes) {
+        if (cut.contradicted()) {
             withdraw(cut.held, Standing::kContradicted);
         } else {
             withdraw(cut.held, cut.rivals.empty() ? Standing::kUnfounded : Standing::kDisputed);

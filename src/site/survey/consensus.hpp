@@ -11,7 +11,7 @@ enum class Standing {
     kOutvoted,      ///< better supported links put its scans elsewhere
     kDisputed,      ///< a loop does not close, and nothing tells which of its links is wrong
     kContradicted,  ///< it lays other scans over each other where they conflict
-    kUnfounded,     ///< it was only checked, and no search or loop stands behind it
+    kUnfounded,     ///< it was only checked or is strained, and no other search or loop stands behind it
     kNoLink,        ///< a refuted pose
 };
 
@@ -36,8 +36,8 @@ struct Network {
 
 /// Each edge of a spanning tree cuts its group in two, and every link across the cut votes on how the halves fit. A
 /// pair casts two votes for a pose that a search found, and one for a pose that was only checked, since a wrong link
-/// can breed those. A cut holds if its pose has two votes or more, and more than any rival or the refutations of it.
-/// Otherwise its links are withdrawn, and the group falls apart.
+/// can breed those; a strained link casts one less. A cut holds if its pose has two votes or more, and more than any
+/// rival or the refutations of it. Otherwise its links are withdrawn, and the group falls apart.
 Network find_consensus(std::size_t scans, const std::vector<Link>& links);
 
 }  // namespace gravreg::site

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace gravreg::site {
 namespace {
@@ -10,6 +11,8 @@ constexpr double kLeastRadius = 30;  // voxels
 constexpr double kLeastRms = 0.005;  // voxels; keeps a noiseless link from outweighing all others
 constexpr double kRefutingConflict = 0.25;
 constexpr double kRefutingShare = 0.03;
+constexpr double kStrain = 3;  // times the usual conflict
+constexpr double kLeastUsualConflict = 0.003;
 
 Link verified_link(const std::vector<Station>& stations, const Attempt& attempt, const Pose& pose) {
     const IndexPair& scans = attempt.trial.scans;
@@ -43,6 +46,28 @@ bool refutes(const Attempt& attempt) {
            checked.support * checked.conflict >= kRefutingShare * (1 - checked.conflict);
 }
 
+double conflict_of(const Alignment& alignment) {
+    return alignment.candidates.empty() ? 0 : alignment.candidates.front().conflict;
+}
+
+/// One pair cannot tell a look-alike with a little conflict from a place where things have moved; the site's other
+/// pairs show how much does move. Infinite unless most searches found several poses that fit.
+double straining_conflict(const std::vector<Attempt>& attempts) {
+    std::size_t searches = 0, rivalled = 0;
+    std::vector<double> conflicts;
+    for (const auto& [trial, alignment] : attempts) {
+        if (trial.initial) continue;
+        const auto plausible = [](const Candidate& candidate) { return candidate.plausible; };
+        const auto fitting = std::count_if(alignment.candidates.begin(), alignment.candidates.end(), plausible);
+        searches += fitting > 0;
+        rivalled += fitting > 1;
+        if (alignment.verdict == Verdict::kAligned) conflicts.push_back(conflict_of(alignment));
+    }
+    if (conflicts.empty() || 2 * rivalled <= searches) return std::numeric_limits<double>::infinity();
+    std::sort(conflicts.begin(), conflicts.end());
+    return kStrain * std::max(conflicts[(conflicts.size() - 1) / 2], kLeastUsualConflict);
+}
+
 }  // namespace
 
 Misfit misfit(const Link& link, const Pose& pose) {
@@ -52,12 +77,14 @@ Misfit misfit(const Link& link, const Pose& pose) {
 }
 
 std::vector<Link> links_from(const std::vector<Station>& stations, const std::vector<Attempt>& attempts) {
+    const double straining = straining_conflict(attempts);
     std::vector<Link> links;
     for (std::size_t i = 0; i < attempts.size(); ++i) {
         const Attempt& attempt = attempts[i];
         const Trial& trial = attempt.trial;
         if (attempt.alignment.verdict == Verdict::kAligned && attempt.alignment.pose) {
             links.push_back(verified_link(stations, attempt, *attempt.alignment.pose));
+            links.back().strained = conflict_of(attempt.alignment) > straining;
         } else if (trial.initial && refutes(attempt)) {
             links.push_back(bare_link(stations, trial.scans, local_pose(stations, trial.scans, *trial.initial)));
             links.back().kind = Link::kRefuted;

@@ -36,6 +36,8 @@ struct Link {
     /// Inverse covariance of a small turn, then shift, applied after the pose, about `centre`.
     Eigen::Matrix<double, 6, 6> information = Eigen::Matrix<double, 6, 6>::Identity();
     std::size_t attempt = 0;
+    /// The site repeats itself, and this link has far more conflict than is usual there: it may join two look-alikes.
+    bool strained = false;
 
     IndexPair scans() const { return {source, target}; }
 };

@@ -14,14 +14,15 @@ namespace {
 constexpr double kCloseMetres = 0.006;
 constexpr double kLargestLikelyVoxelMetres = 3;
 
-const char* rejection_reason(Standing standing) {
+const char* rejection_reason(const Link& link, Standing standing) {
     switch (standing) {
         case Standing::kDisputed:
             return "its loop does not close, and the scans do not show which link is wrong";
         case Standing::kContradicted:
             return "it would lay other scans over each other where they conflict";
         case Standing::kUnfounded:
-            return "the pose fits, but no search or loop confirms it";
+            return link.strained ? "the site repeats itself, and this pose has far more conflict than its other links"
+                                 : "the pose fits, but no search or loop confirms it";
         default:
             return "better supported links put these scans elsewhere";
     }
@@ -43,6 +44,7 @@ public:
             if (!fresh && links_[i].kind == Link::kFound) entry->second = i;
         }
         std::vector<Link> used;
+        used.reserve(used_.size());
         for (const auto& entry : used_) used.push_back(links_[entry.second]);
         network_.poses = adjust_poses(network_.poses, network_.groups, used);
     }
@@ -109,7 +111,7 @@ private:
         const Standing standing = network_.standings[index];
         report::LinkRow row = row_of(attempts_[link.attempt]);
         row.status = believed(standing) ? "used" : "rejected";
-        row.reason = believed(standing) ? "" : rejection_reason(standing);
+        row.reason = believed(standing) ? "" : rejection_reason(link, standing);
         row.in_loop = standing == Standing::kInLoop;
         if (network_.groups[link.source] == network_.groups[link.target]) {
             const Misfit left = misfit(link, network_.between(link.scans()));
