@@ -11,6 +11,7 @@ install(DIRECTORY data/street DESTINATION ${CMAKE_INSTALL_DATADIR}/gravreg)
 install(FILES README.md TYPE DOC OPTIONAL)
 install(DIRECTORY config/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gravreg FILES_MATCHING PATTERN *.conf
     PATTERN packaging EXCLUDE)
+install(PROGRAMS scripts/batch.sbatch scripts/parallel-batch DESTINATION ${CMAKE_INSTALL_DATADIR}/gravreg/scripts)
 install(FILES LICENSE TYPE DOC RENAME copyright)
 install(DIRECTORY docs apps/examples TYPE DOC)
 
