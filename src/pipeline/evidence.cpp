@@ -49,9 +49,9 @@ Tally tally(const std::vector<Sample>& samples, std::size_t most, const ScanMode
                 lies_on(spread, samples[i], place, normal, voxel) && !shows_back(samples[i], place, normal, onto) ? 1
                                                                                                                   : 0;
         } else if (onto.sight() != nullptr && onto.sight()->sees_through(place, kConflictDepth * voxel)) {
-            result.conflicts += 1;
+            result.conflicts += onto.conflict_weight();
         } else if (onto.floor_plan() != nullptr && onto.floor_plan()->is_open(place)) {
-            result.conflicts += kFloorPlanWeight;
+            result.conflicts += kFloorPlanWeight * onto.conflict_weight();
         }
     }
     return result;

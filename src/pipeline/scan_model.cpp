@@ -10,6 +10,10 @@ constexpr std::size_t kMostInFreeSpace = 300000;
 /// A given size this far below the natural one is in another unit: every point would get a voxel of its own.
 constexpr double kLeastShareOfNatural = 1.0 / 48;
 
+/// With neither a scanner nor a floor, the cloud may be one side of an object, whose unscanned side passes for empty.
+constexpr double kWeightWithoutFloor = 0.25;
+constexpr double kLeastLevelShare = 0.05;
+
 double usable_voxel(const ScanProbe& probe, const Settings& settings) {
     return settings.voxel >= kLeastShareOfNatural * probe.voxel ? settings.voxel : probe.voxel;
 }
@@ -31,6 +35,7 @@ void ScanModel::prepare() {
     if (!viewpoint || !viewpoint->sees_all) floor_plan_.emplace(level.points, level.voxel);
     has_scanner_ = viewpoint && viewpoint->is_scanner;
     surface_ = sample_surface(pyramid_, scanner_sight());
+    if (!has_scanner_ && surface_.level_share < kLeastLevelShare) conflict_weight_ = kWeightWithoutFloor;
     prepared_ = true;
 }
 

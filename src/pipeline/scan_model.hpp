@@ -28,6 +28,9 @@ public:
     /// Null where the sight covers the whole cloud.
     const FloorPlan* floor_plan() const { return floor_plan_ ? &*floor_plan_ : nullptr; }
 
+    /// What a conflict with the sight or the floor plan counts for.
+    double conflict_weight() const { return conflict_weight_; }
+
     const Features& features(float voxel, bool without_ground, const Settings& settings);
 
 private:
@@ -39,6 +42,7 @@ private:
     bool portable_;
     bool prepared_ = false;
     bool has_scanner_ = false;
+    double conflict_weight_ = 1;
     std::optional<Sight> sight_;
     std::optional<FloorPlan> floor_plan_;
     Surface surface_;

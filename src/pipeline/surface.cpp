@@ -11,7 +11,8 @@ constexpr std::size_t kMostFlat = 2500;
 constexpr std::size_t kMostTried = 60000;
 constexpr float kEvenVoxels = 4;
 
-constexpr float kFlatCosine = 0.94F;  // 20 degrees
+constexpr float kFlatCosine = 0.94F;    // 20 degrees
+constexpr float kLevelCosine = 0.985F;  // 10 degrees
 constexpr int kLeastNeighbours = 5;
 
 /// Ratios of a neighbourhood's eigenvalues: the least to their sum, and the middle one to the largest.
@@ -67,12 +68,15 @@ Surface sample_surface(const Pyramid& pyramid, const Sight* sight) {
     };
     Surface surface;
     std::size_t rough = 0;
-    for (std::size_t i = 0; i < std::min(points.size(), kMostTried); ++i) {
+    std::size_t level = 0;
+    std::size_t i = 0;
+    for (; i < std::min(points.size(), kMostTried); ++i) {
         if (surface.structure.size() == kMostStructure && surface.flat.size() >= kMostFlat / 2) break;
         Sample sample{place(i), Eigen::Vector3f::Zero(), false, false};
         const Shape shape = shape_at(pyramid, sight, sample);
         if (shape == Shape::kNone || (shape == Shape::kRough && ++rough % kRoughKeptOneIn != 0)) continue;
         sample.smooth = shape == Shape::kSmooth;
+        level += sample.smooth && std::abs(sample.normal.z()) > kLevelCosine ? 1 : 0;
         if (sight != nullptr) {
             const float facing = sample.normal.dot((sight->scanner() - sample.point).normalized());
             if (facing < 0) sample.normal = -sample.normal;
@@ -84,6 +88,7 @@ Surface sample_surface(const Pyramid& pyramid, const Sight* sight) {
             surface.flat.push_back(sample);
         }
     }
+    surface.level_share = static_cast<double>(level) / static_cast<double>(std::max<std::size_t>(i, 1));
     return surface;
 }
 

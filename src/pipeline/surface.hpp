@@ -17,6 +17,7 @@ struct Sample {
 struct Surface {
     std::vector<Sample> structure;  ///< walls, poles and slopes: what fixes the yaw and the shift in plan
     std::vector<Sample> flat;       ///< ground, floors and ceilings, which agree under any yaw
+    double level_share = 0;         ///< of the scan's surface, within 10 degrees of level
 };
 
 /// Needs the pyramid's indices. `sight` may be null.

@@ -66,6 +66,26 @@ TEST(Verdict, TheHalfTurnOfASymmetricHallIsNotTrusted) {
     EXPECT_TRUE(done.status == 3 || is_aligned(done, pair.truth, 0.1, 0.05)) << done.reason();
 }
 
+/// The side of a lumpy ball that faces an azimuth, evenly sampled, in a frame whose origin says nothing.
+Xyz one_side(double azimuth_deg) {
+    constexpr int kPoints = 120000;
+    Xyz xyz;
+    for (int i = 0; i < kPoints; ++i) {
+        const double z = 2 * (i + 0.5) / kPoints - 1;
+        const double x = std::sqrt(1 - z * z) * std::cos(137.507764 * kDegrees * i);
+        const double y = std::sqrt(1 - z * z) * std::sin(137.507764 * kDegrees * i);
+        if (x * std::cos(azimuth_deg * kDegrees) + y * std::sin(azimuth_deg * kDegrees) < 0) continue;
+        const double radius = 1 + 0.15 * std::sin(5 * x + 2 * z) * std::cos(4 * y) + 0.08 * std::sin(9 * z + 7 * x * y);
+        xyz.insert(xyz.end(), {5 + radius * x, 5 + radius * y, 5 + radius * z});
+    }
+    return xyz;
+}
+
+TEST(Verdict, TwoSidesOfAnObjectWithNoScannerAreAligned) {
+    const Pose frame = yaw_and_shift(70, 1, 2, 3);
+    EXPECT_TRUE(is_aligned(register_points(one_side(90), moved(frame, one_side(0))), frame, 0.05, 0.002, {5, 5, 5}));
+}
+
 TEST(Verdict, TheRmsIsThatOfTheNoise) {
     const SimulatedPair pair({"hall", 29, 2, 8}, 500000);
     const double rms = register_points(pair.source, pair.target).json.at("rms");
