@@ -193,6 +193,15 @@ TEST_F(MadeUpSite, ALoneLinkWithUnusualConflictHoldsOnlyWhereTheSiteDoesNotRepea
     }
 }
 
+TEST_F(MadeUpSite, JoinsTwoRowsAtTheirEndsWhenSignaturesSayNothing) {
+    for (int i = 0; i < 20; ++i) add_station(16 * (i < 10 ? i : 29 - i), 0);
+    for (std::size_t i = 1; i < 20; ++i) {
+        if (i != 10) plant({i, i - 1});
+    }
+    EXPECT_EQ(survey().placed(), 20U);
+    EXPECT_LT(attempts_.size(), 3 * 20U);
+}
+
 TEST_F(MadeUpSite, ALoopSettlesAnAmbiguousPair) {
     add_ring(3);
     // Scan 1 tells the two poses apart when asked, but its own search finds neither.

@@ -7,9 +7,11 @@
 namespace gravreg::site {
 namespace {
 
-// A group of n scans tries its best kJoinTries + kJoinTriesPerScan n partners before it stays apart.
+// A group of n scans tries its best kJoinTries + kJoinTriesPerScan n partners, then kEndTries from its ends, and
+// then stays apart.
 constexpr std::size_t kJoinTries = 6;
 constexpr std::size_t kJoinTriesPerScan = 2;
+constexpr std::size_t kEndTries = 6;
 // Of its nearest stations, each scan links to those that it overlaps most; to the first few by a search, as that is
 // evidence of its own, and to the rest by checking the proposed pose, which is cheaper.
 constexpr std::size_t kNearest = 12;
@@ -23,6 +25,8 @@ constexpr std::size_t kMostAttempts = 16;  // of one pair
 constexpr double kSamePose = 3;            // tolerances within which a check would end where an earlier one did
 
 using Ranking = std::vector<std::pair<double, IndexPair>>;
+using Groups = std::map<std::size_t, std::vector<std::size_t>>;  ///< scans, by the first of their group
+using Likeness = std::vector<std::vector<float>>;
 
 IndexPair ordered(std::size_t a, std::size_t b) {
     return {std::max(a, b), std::min(a, b)};
@@ -64,23 +68,17 @@ public:
     }
 
     /// Boruvka's step: every group reaches for its likeliest partner.
-    void join_groups(const std::vector<std::vector<float>>& likeness) {
+    void join_groups(const Likeness& likeness) {
+        std::size_t usable = 0;
+        for (const auto& entry : members_) usable += entry.second.size();
+        Groups ends;
+        for (const auto& [group, members] : members_) ends[group] = ends_of(members);
         for (const auto& [group, members] : members_) {
-            Ranking ranking;
-            for (std::size_t other = 0; other < stations_.size(); ++other) {
-                if (!stations_[other].usable || network_.groups[other] == group) continue;
-                for (const std::size_t member : members) {
-                    const IndexPair scans = ordered(member, other);
-                    ranking.emplace_back(likeness[scans.first][scans.second], scans);
-                }
-            }
             // The smaller side sets the budget, or a large site would try every scan against one stranger.
-            const std::size_t outside = ranking.size() / members.size();
-            keep_highest(ranking, kJoinTries + kJoinTriesPerScan * std::min(members.size(), outside));
-            for (const auto& entry : ranking) {
-                const auto is_it = [&](const Trial& trial) { return trial.scans == entry.second; };
-                if (search(entry.second) || std::any_of(trials_.begin(), trials_.end(), is_it)) break;
-            }
+            const std::size_t tries =
+                kJoinTries + kJoinTriesPerScan * std::min(members.size(), usable - members.size());
+            // Where a site repeats itself, signatures mislead; but rows of stations tend to meet at their ends.
+            if (!reach_out(group, members_, likeness, tries)) reach_out(group, ends, likeness, kEndTries);
         }
     }
 
@@ -133,6 +131,41 @@ public:
 
 private:
     bool apart(const IndexPair& scans) const { return network_.groups[scans.first] != network_.groups[scans.second]; }
+
+    /// Searches the likeliest new pair between the group's scans and the others', among the best `tries`. Returns
+    /// whether this round has one.
+    bool reach_out(std::size_t group, const Groups& scans_of, const Likeness& likeness, std::size_t tries) {
+        Ranking ranking;
+        for (const auto& [other_group, others] : scans_of) {
+            if (other_group == group) continue;
+            for (const std::size_t other : others) {
+                for (const std::size_t member : scans_of.at(group)) {
+                    const IndexPair scans = ordered(member, other);
+                    ranking.emplace_back(likeness[scans.first][scans.second], scans);
+                }
+            }
+        }
+        keep_highest(ranking, tries);
+        for (const auto& entry : ranking) {
+            const auto is_it = [&](const Trial& trial) { return trial.scans == entry.second; };
+            if (search(entry.second) || std::any_of(trials_.begin(), trials_.end(), is_it)) return true;
+        }
+        return false;
+    }
+
+    /// Two stations that are about as far apart as any.
+    std::vector<std::size_t> ends_of(const std::vector<std::size_t>& members) const {
+        if (members.size() <= 2) return members;
+        const auto furthest_from = [&](std::size_t from) {
+            const auto distance = [&](std::size_t scan) {
+                return (network_.between({scan, from}) * stations_[scan].position - stations_[from].position).norm();
+            };
+            return *std::max_element(members.begin(), members.end(),
+                                     [&](std::size_t a, std::size_t b) { return distance(a) < distance(b); });
+        };
+        const std::size_t end = furthest_from(members.front());
+        return {end, furthest_from(end)};
+    }
 
     std::vector<Pose> plausible_poses(const Attempt& attempt) const {
         std::vector<Pose> poses;
@@ -216,7 +249,7 @@ private:
     const std::vector<Station>& stations_;
     const std::vector<Attempt>& attempts_;
     Network network_;
-    std::map<std::size_t, std::vector<std::size_t>> members_;
+    Groups members_;
     std::set<IndexPair> linked_;
     std::set<IndexPair> searched_;
     std::map<IndexPair, std::vector<Pose>> known_;  ///< poses that the scans have been asked about
