@@ -29,11 +29,12 @@ Json to_json(const site::SurveyResult& result) {
     for (const report::StationRow& station : site.stations) {
         while (groups.size() < station.group) groups.push_back(Json::array());
         if (station.group > 0) groups[station.group - 1].push_back(station.name);
-        if (!station.pose) {
+        const std::optional<Pose>& pose = station.pose;
+        if (!pose) {
             unplaced.push_back({{"scan", station.name}, {"reason", station.note}});
             continue;
         }
-        const Eigen::Matrix4d& matrix = station.pose->matrix();
+        const Eigen::Matrix4d& matrix = pose->matrix();
         Json rows = Json::array();
         for (int i = 0; i < 4; ++i) rows.push_back({matrix(i, 0), matrix(i, 1), matrix(i, 2), matrix(i, 3)});
         placed.push_back({{"scan", station.name},
