@@ -48,6 +48,8 @@ Tally tally(const std::vector<Sample>& samples, std::size_t most, const ScanMode
             result.landed +=
                 lies_on(spread, samples[i], place, normal, voxel) && !shows_back(samples[i], place, normal, onto) ? 1
                                                                                                                   : 0;
+        } else if (!samples[i].solid) {
+            continue;
         } else if (onto.sight() != nullptr && onto.sight()->sees_through(place, kConflictDepth * voxel)) {
             result.conflicts += onto.conflict_weight();
         } else if (onto.floor_plan() != nullptr && onto.floor_plan()->is_open(place)) {
@@ -81,7 +83,7 @@ double Evidence::support() const {
 }
 
 double Evidence::conflict() const {
-    const double conflicts = structure[0].conflicts + structure[1].conflicts;
+    const double conflicts = structure[0].conflicts + structure[1].conflicts + flat[0].conflicts + flat[1].conflicts;
     return share(conflicts, conflicts + structure[0].landed + structure[1].landed);
 }
 

@@ -18,7 +18,7 @@ struct Evidence {
 
     /// The share of structure that lands, for the scan where that is larger.
     double support() const;
-    /// Of the structure that either lands or conflicts, the share that conflicts.
+    /// The conflicts, level ones too, as a share of themselves and the structure that lands.
     double conflict() const;
     /// Higher is better; comparable between poses of one pair.
     double score() const;

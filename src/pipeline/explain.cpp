@@ -143,6 +143,14 @@ void explain(Doubt doubt, const Scan& source, const Scan& target, const Settings
                                direction_text(alignment.fit.weakest_axis) + ").";
             advice = "Include corners or objects that both stations can see, or place targets.";
             break;
+        case Doubt::kLookAlike:
+            alignment.verdict = Verdict::kAmbiguous;
+            reason = "The site repeats itself, and the best pose has " + percent(alignment.candidates[0].conflict) +
+                     " of conflicts: it may join two parts that only look alike.";
+            advice =
+                "Look at it with --report, and keep it with --force if it is right. Or add a station between the "
+                "scans.";
+            break;
         case Doubt::kRival:
             alignment.verdict = Verdict::kAmbiguous;
             reason = rival_text(alignment);

@@ -18,7 +18,7 @@ constexpr PlanEffort kFinePlan{64, 4000, 256};
 /// Below this, a scan's apparent lean is more likely the ground's than the scanner's, and does no harm either way.
 constexpr double kLeastLean = 0.7 * kDegree;
 
-/// A user's pose may be off by about this many voxels.
+/// A user's pose may be off by about this many voxels. A pose further off than that is another one altogether.
 constexpr float kGivenReachVoxels = 16;
 
 /// Coarsest first.
@@ -89,10 +89,16 @@ public:
         outcome.fit = fit_;
         outcome.doubt = doubt_alone(fitted_.evidence, fitted_.pose);
         if (outcome.doubt != Doubt::kNone) return outcome;
+        const auto repeats = [&](const Contender& other) {
+            return may_be_look_alike(fitted_.evidence, other.evidence) &&
+                   separation(pair_, fitted_.pose, other.pose) > kGivenReachVoxels * pair_.voxel;
+        };
         if (!holds_every_axis(fit_, fitted_.evidence)) {
             outcome.doubt = Doubt::kLooseAxis;
         } else if (outcome.contenders.size() > 1 && !clearly_beats(fitted_.evidence, outcome.contenders[1].evidence)) {
             outcome.doubt = Doubt::kRival;
+        } else if (std::any_of(outcome.contenders.begin() + 1, outcome.contenders.end(), repeats)) {
+            outcome.doubt = Doubt::kLookAlike;
         }
         return outcome;
     }

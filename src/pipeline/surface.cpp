@@ -14,6 +14,7 @@ constexpr float kEvenVoxels = 4;
 constexpr float kFlatCosine = 0.94F;    // 20 degrees
 constexpr float kLevelCosine = 0.985F;  // 10 degrees
 constexpr int kLeastNeighbours = 5;
+constexpr int kLeastIfSolid = 9;  // a full surface has about 12, and two wires side by side have 7
 
 /// Ratios of a neighbourhood's eigenvalues: the least to their sum, and the middle one to the largest.
 constexpr double kMostRoughness = 0.08;
@@ -46,6 +47,7 @@ Shape shape_at(const Pyramid& pyramid, const Sight* sight, Sample& sample) {
         if (spread.count < kLeastNeighbours) continue;
         gk_eigenvector(spread.covariance, values[0], axis.data());
         sample.normal = axis.cast<float>();
+        sample.solid = spread.count >= kLeastIfSolid;
         return values[0] < kMostRoughness * (values[0] + values[1] + values[2]) ? Shape::kSmooth : Shape::kRough;
     }
     return Shape::kNone;
@@ -72,7 +74,7 @@ Surface sample_surface(const Pyramid& pyramid, const Sight* sight) {
     std::size_t i = 0;
     for (; i < std::min(points.size(), kMostTried); ++i) {
         if (surface.structure.size() == kMostStructure && surface.flat.size() >= kMostFlat / 2) break;
-        Sample sample{place(i), Eigen::Vector3f::Zero(), false, false};
+        Sample sample{place(i), Eigen::Vector3f::Zero(), false, false, false};
         const Shape shape = shape_at(pyramid, sight, sample);
         if (shape == Shape::kNone || (shape == Shape::kRough && ++rough % kRoughKeptOneIn != 0)) continue;
         sample.smooth = shape == Shape::kSmooth;

@@ -10,6 +10,7 @@ struct Sample {
     Eigen::Vector3f point;
     Eigen::Vector3f normal;
     bool smooth;         ///< else foliage or clutter, whose normal means little
+    bool solid;          ///< else a wire, a thin pole or a fringe, which rays may pass without meeting it
     bool faces_scanner;  ///< the normal's sign is known
 };
 

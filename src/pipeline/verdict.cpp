@@ -13,11 +13,15 @@ constexpr double kLeastStrength = 0.004;
 constexpr double kLeastHoldingSites = 6;
 constexpr double kLeastHoldingShare = 0.002;  // strength times support
 
-/// The margin grows with the pose's own flaws: conflict, and support short of a half.
+/// The margin grows with the pose's own flaws: conflict, and a lack of support.
 constexpr double kLeastMargin = 2;
-constexpr double kMarginForConflict = 120;
-constexpr double kAmpleSupport = 0.5;
-constexpr double kMarginForLackOfSupport = 8;
+constexpr double kMarginForConflict = 80;
+constexpr double kAmpleSupport = 0.35;
+constexpr double kMarginForLackOfSupport = 12;
+
+constexpr double kRepeatSupport = 0.3;
+constexpr double kMostConflictInRepeats = 0.01;
+constexpr double kMostShareOfRepeatsConflict = 0.125;
 
 constexpr double kSureMargin = 2;  // times the needed one
 constexpr double kSureSupport = 0.25;
@@ -51,6 +55,11 @@ double needed_margin(double support, double conflict) {
 
 bool clearly_beats(const Evidence& best, const Evidence& rival) {
     return best.score() >= needed_margin(best.support(), best.conflict()) * rival.score();
+}
+
+bool may_be_look_alike(const Evidence& best, const Evidence& other) {
+    return other.support() >= kRepeatSupport && other.conflict() <= kMostConflict &&
+           best.conflict() > std::max(kMostConflictInRepeats, kMostShareOfRepeatsConflict * other.conflict());
 }
 
 bool far_beats(const Evidence& best, const Evidence& rival) {

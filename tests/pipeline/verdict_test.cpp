@@ -93,6 +93,12 @@ TEST(Verdict, TheRmsIsThatOfTheNoise) {
     EXPECT_LT(rms, 0.004);
 }
 
+TEST(Verdict, TheTwoEndsOfAHallAreNotTakenForOne) {
+    const sim::Site site({"hall", 1, 10, 10});
+    const Registered done = register_points(site.scan(9, {300000}), site.scan(0, {300000}));
+    EXPECT_TRUE(done.status == 3 || is_aligned(done, site.relative_pose(9, 0), 0.1, 0.05)) << done.reason();
+}
+
 TEST(Verdict, TooFewPointsFailWithAReason) {
     const Xyz scan = sim::Site({"hall", 25}).scan(0, {20000});
     for (const Xyz& few : {Xyz{0, 0, 0}, Xyz{1, 2, 3}, Xyz(300, 1.5), Xyz{1, 0, 0, 0, 1, 0, 0, 0, 1}, Xyz{NAN, 1, 2}}) {
