@@ -4,6 +4,7 @@
 #include <cmath>
 #include <set>
 
+#include "io/limits.hpp"
 #include "io/text.hpp"
 #include "io/writers.hpp"
 
@@ -107,6 +108,16 @@ std::optional<Viewpoint> moved_viewpoint(const std::optional<Viewpoint>& stated,
     return to;
 }
 
+/// An output can have more fields than its source, and must still be one that we can read.
+void check_limits(const Layout& layout, CloudFormat format, const std::filesystem::path& output) {
+    std::size_t values = 0;
+    for (const Field& field : layout.fields) values += field.count;
+    if (layout.fields.size() <= kMaxFields && values <= kMaxValuesPerPoint) return;
+    throw FileError(output, "would be past the limit of " + std::to_string(kMaxFields) + " fields or " +
+                                std::to_string(kMaxValuesPerPoint) + " values a point" +
+                                (format == CloudFormat::kPly ? "; PCD keeps an array as one field" : ""));
+}
+
 void note_wide_integers(const Layout& source, const ScanFacts& facts, WriteResult& result) {
     constexpr double kExactInDouble = 9007199254740992;
     for (std::size_t i = 0; i < source.fields.size(); ++i) {
@@ -122,6 +133,7 @@ void note_wide_integers(const Layout& source, const ScanFacts& facts, WriteResul
 WriteResult write_cloud(const WriteJob& job, const ScanFacts& facts, CloudFormat format) {
     const ScanDescription& source = job.reader.description();
     const CloudPlan plan(source.layout, job.pose, facts, format == CloudFormat::kPly);
+    check_limits(plan.layout, format, job.output);
     CloudHeader header{format,
                        plan.layout,
                        std::nullopt,

@@ -87,6 +87,13 @@ TEST_F(Writer, KeepsArraysWideIntegersAndTheGrid) {
     EXPECT_TRUE(says(notes, "leaves out 1 points"));
 }
 
+TEST_F(Writer, RefusesAnOutputThatItCouldNotRead) {
+    const std::string source = pcd_header("binary", 0, "FIELDS x y z shot\nCOUNT 1 1 1 1344\n");
+    EXPECT_EQ(move(source, "a.pcd").header.fields.back(), "shot");
+    EXPECT_TRUE(says(error_of([&] { move(source, "a.ply"); }), "PCD keeps an array as one field"));
+    EXPECT_FALSE(std::filesystem::exists(folder / "a.ply"));
+}
+
 TEST_F(Writer, MovesTheViewpoint) {
     const std::string source = pcd_header("ascii", 1, "FIELDS x y z\nVIEWPOINT 5 0 1 0 1 0 0\n") + "1 2 3\n";
     for (const char* name : {"a.pcd", "a.ply"}) {
