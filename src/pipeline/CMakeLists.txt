@@ -16,6 +16,7 @@ add_library(gravreg_pipeline STATIC
     features_pcl.cpp
     fine_fit.cpp
     free_space.cpp
+    half_turns.cpp
     icp.cpp
     match_search.cpp
     plan_search.cpp
@@ -30,6 +31,7 @@ add_library(gravreg_pipeline STATIC
     verdict.cpp
     viewpoint.cpp
     voxel_choice.cpp
+    witnesses.cpp
 )
 target_include_directories(gravreg_pipeline PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(gravreg_pipeline

@@ -34,26 +34,34 @@ bool lies_on(const gk_spread& spread, const Sample& sample, const Eigen::Vector3
     return spread.count >= 2 && across < kMostAcross * (c[0] + c[3] + c[5]);
 }
 
+/// How much it counts against a pose that it puts something at `place`, away from the surface of `onto`.
+double objection(const ScanModel& onto, const Eigen::Vector3f& place, float voxel) {
+    if (onto.sight() != nullptr && onto.sight()->sees_through(place, kConflictDepth * voxel))
+        return onto.conflict_weight();
+    if (onto.floor_plan() != nullptr && onto.floor_plan()->is_open(place))
+        return kFloorPlanWeight * onto.conflict_weight();
+    return 0;
+}
+
 Tally tally(const std::vector<Sample>& samples, std::size_t most, const ScanModel& onto, const Motion& motion,
             float voxel) {
     Tally result;
-    result.samples = static_cast<double>(std::min(samples.size(), most));
-    for (std::size_t i = 0; i < std::min(samples.size(), most); ++i) {
+    result.fates.assign(std::min(samples.size(), most), Fate::kUnseen);
+    result.samples = static_cast<double>(result.fates.size());
+    for (std::size_t i = 0; i < result.fates.size(); ++i) {
         const Eigen::Vector3f place = motion(samples[i].point);
         const Level& level = level_for(onto, place, voxel);
         gk_spread spread;
         level.index->kernels().spread(&level.index->raw(), place.data(), kLandingReach * level.voxel, &spread);
         if (spread.count > 0) {
             const Eigen::Vector3f normal = motion.turn * samples[i].normal;
-            result.landed +=
-                lies_on(spread, samples[i], place, normal, voxel) && !shows_back(samples[i], place, normal, onto) ? 1
-                                                                                                                  : 0;
-        } else if (!samples[i].solid) {
-            continue;
-        } else if (onto.sight() != nullptr && onto.sight()->sees_through(place, kConflictDepth * voxel)) {
-            result.conflicts += onto.conflict_weight();
-        } else if (onto.floor_plan() != nullptr && onto.floor_plan()->is_open(place)) {
-            result.conflicts += kFloorPlanWeight * onto.conflict_weight();
+            if (!lies_on(spread, samples[i], place, normal, voxel) || shows_back(samples[i], place, normal, onto))
+                continue;
+            result.fates[i] = Fate::kLands;
+            ++result.landed;
+        } else if (const double weight = samples[i].solid ? objection(onto, place, voxel) : 0; weight > 0) {
+            result.fates[i] = Fate::kConflicts;
+            result.conflicts += weight;
         }
     }
     return result;

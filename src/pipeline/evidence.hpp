@@ -5,11 +5,14 @@
 
 namespace gravreg {
 
+enum class Fate : std::uint8_t { kUnseen, kLands, kConflicts };
+
 /// What became of some samples of one scan, moved into the other.
 struct Tally {
     double samples = 0;
-    double landed = 0;     ///< on the other's surface
-    double conflicts = 0;  ///< in space that the other shows to be empty
+    double landed = 0;        ///< on the other's surface
+    double conflicts = 0;     ///< in space that the other shows to be empty
+    std::vector<Fate> fates;  ///< of each sample, in the order of its scan's list
 };
 
 struct Evidence {

@@ -71,14 +71,15 @@ void add_notes(const Scan& source, const Scan& target, const Settings& settings,
     }
 }
 
-std::string rival_text(const Alignment& alignment) {
+std::string rival_text(const Alignment& alignment, Doubt doubt) {
     const Candidate& best = alignment.candidates[0];
     const Candidate& rival = alignment.candidates[1];
     const Eigen::Vector3d& centre = alignment.fit.centre;
     const double apart = (rival.pose * (best.pose.inverse() * centre) - centre).norm();
-    return "Another pose, " + short_number(apart) + " away and turned by " +
-           short_number(std::round(rotation_error_deg(rival.pose, best.pose))) + " degrees, fits " +
-           (rival.score > 2 * best.score ? "better" : "too well to rule out") + ": it scores " +
+    const std::string subject = "Another pose, " + short_number(apart) + " away and turned by " +
+                                short_number(std::round(rotation_error_deg(rival.pose, best.pose))) + " degrees, ";
+    if (doubt == Doubt::kSpotlessRival) return subject + "overlaps less, but nothing in the scans speaks against it.";
+    return subject + "fits " + (rival.score > 2 * best.score ? "better" : "too well to rule out") + ": it scores " +
            short_number(rival.score) + " against " + short_number(best.score) + ", and a lead of " +
            short_number(needed_margin(best.support, best.conflict)) + " times is needed.";
 }
@@ -88,7 +89,10 @@ std::string aligned_text(const Alignment& alignment) {
     std::string text = percent(best.support) + " of the structure lands on structure, " + percent(best.conflict) +
                        " conflicts, and every axis is held.";
     if (alignment.candidates.size() == 1) return text;
-    return text + " The best rival scores " + percent(alignment.candidates[1].score / best.score) + " as much.";
+    const double rival = alignment.candidates[1].score;
+    text += " The best rival scores " + percent(rival / best.score) + " as much";
+    const bool by_score = best.score >= needed_margin(best.support, best.conflict) * rival;
+    return text + (by_score ? "." : ", but several separate objects fit this pose alone.");
 }
 
 }  // namespace
@@ -145,15 +149,17 @@ void explain(Doubt doubt, const Scan& source, const Scan& target, const Settings
             break;
         case Doubt::kLookAlike:
             alignment.verdict = Verdict::kAmbiguous;
-            reason = "The site repeats itself, and the best pose has " + percent(alignment.candidates[0].conflict) +
-                     " of conflicts: it may join two parts that only look alike.";
+            reason =
+                "The site repeats itself, and more objects conflict under the best pose than fit it alone: it may join "
+                "two parts that only look alike.";
             advice =
                 "Look at it with --report, and keep it with --force if it is right. Or add a station between the "
                 "scans.";
             break;
         case Doubt::kRival:
+        case Doubt::kSpotlessRival:
             alignment.verdict = Verdict::kAmbiguous;
-            reason = rival_text(alignment);
+            reason = rival_text(alignment, doubt);
             advice =
                 "Compare the rivals with --report. Add a station between the scans, or keep the pose that you know "
                 "to be right with --initial and --force.";

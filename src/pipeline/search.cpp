@@ -1,5 +1,6 @@
 #include "pipeline/search.hpp"
 
+#include "pipeline/half_turns.hpp"
 #include "pipeline/match_search.hpp"
 #include "pipeline/plan_search.hpp"
 
@@ -88,17 +89,10 @@ public:
         outcome.contenders.insert(outcome.contenders.begin(), fitted_);
         outcome.fit = fit_;
         outcome.doubt = doubt_alone(fitted_.evidence, fitted_.pose);
-        if (outcome.doubt != Doubt::kNone) return outcome;
-        const auto repeats = [&](const Contender& other) {
-            return may_be_look_alike(fitted_.evidence, other.evidence) &&
-                   separation(pair_, fitted_.pose, other.pose) > kGivenReachVoxels * pair_.voxel;
-        };
-        if (!holds_every_axis(fit_, fitted_.evidence)) {
-            outcome.doubt = Doubt::kLooseAxis;
-        } else if (outcome.contenders.size() > 1 && !clearly_beats(fitted_.evidence, outcome.contenders[1].evidence)) {
-            outcome.doubt = Doubt::kRival;
-        } else if (std::any_of(outcome.contenders.begin() + 1, outcome.contenders.end(), repeats)) {
-            outcome.doubt = Doubt::kLookAlike;
+        if (outcome.doubt == Doubt::kNone) outcome.doubt = doubt_among(pair_, outcome.contenders, fit_);
+        if (outcome.doubt == Doubt::kSpotlessRival) {
+            const auto rival = outcome.contenders.begin() + find_spotless_rival(pair_, outcome.contenders).value_or(1);
+            std::rotate(outcome.contenders.begin() + 1, rival, rival + 1);
         }
         return outcome;
     }
@@ -106,7 +100,7 @@ public:
 private:
     const Contender* leader() const {
         if (given_) return &*given_;
-        return contest_.ranking().empty() ? nullptr : &contest_.ranking().front();
+        return contest_.ranking().empty() ? nullptr : &contest_.ranking()[leader_];
     }
 
     std::vector<Contender> rivals() const {
@@ -181,17 +175,29 @@ private:
 
     void enter(const std::vector<Guess>& guesses) {
         const StageTimer timer(timings_, "verify");
+        enter_lot(guesses);
+        const Contender* best = leader();
+        if (best == nullptr || doubt_alone(best->evidence, best->pose) != Doubt::kNone) return;
+        if (turned_ && !contest_.distinct(*turned_, best->pose)) return;
+        turned_ = best->pose;
+        enter_lot(half_turns(pair_, *turned_));
+    }
+
+    void enter_lot(const std::vector<Guess>& guesses) {
         contest_.enter(guesses);
+        leader_ = choose_leader(pair_, contest_.ranking());
         figures_.push_back(latest_);
     }
 
     const Pair& pair_;
     Timings& timings_;
     Contest contest_;
+    std::size_t leader_ = 0;  ///< in the ranking
     MatchFigures latest_;
     std::vector<MatchFigures> figures_;  ///< by lot
     std::optional<Verticals> leaning_;
     std::optional<Contender> given_;
+    std::optional<Pose> turned_;  ///< the last leader whose half-turns were entered
     std::optional<Pose> fitted_from_;
     Contender fitted_;
     Fit fit_;

@@ -17,7 +17,7 @@ struct MatchFigures {
 
 struct Outcome {
     Doubt doubt = Doubt::kNoPose;
-    std::vector<Contender> contenders;  ///< the judged pose, finely fitted, and then its rivals, best first
+    std::vector<Contender> contenders;  ///< the judged pose, finely fitted, and then its rivals, the gravest first
     Fit fit;
     MatchFigures figures;  ///< of the matches that led to the judged pose, or else of the last that were tried
 };

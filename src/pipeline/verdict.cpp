@@ -19,13 +19,54 @@ constexpr double kMarginForConflict = 80;
 constexpr double kAmpleSupport = 0.35;
 constexpr double kMarginForLackOfSupport = 12;
 
-constexpr double kRepeatSupport = 0.3;
-constexpr double kMostConflictInRepeats = 0.01;
-constexpr double kMostShareOfRepeatsConflict = 0.125;
+/// A pose this far from the best one that still lands this much shows that the site repeats itself.
+constexpr float kDistantVoxels = 16;
+constexpr double kRepeatSupport = 0.25;
+constexpr double kMostAgainstForEach = 1.5;  // witnesses
+
+/// What it takes for witnesses to single a pose out, whatever the scores.
+constexpr double kAttestedSupport = 0.2;
+constexpr int kLeastInFavour = 4;
+constexpr int kInFavourForEachAgainst = 3;
+
+constexpr double kSpotlessSupport = 0.12;
+constexpr double kSpotlessConflict = 0.005;
+constexpr double kSameConflict = 0.002;
 
 constexpr double kSureMargin = 2;  // times the needed one
 constexpr double kSureSupport = 0.25;
 constexpr double kSureConflict = 0.05;
+
+bool is_distant(const Pair& pair, const Contender& a, const Contender& b) {
+    return separation(pair, a.pose, b.pose) > kDistantVoxels * pair.voxel;
+}
+
+/// Whether the first contender may join two parts of a repeating site that differ only in their contents.
+bool is_look_alike(const Pair& pair, const std::vector<Contender>& contenders) {
+    const auto repeats = [&](const Contender& other) {
+        return other.evidence.support() >= kRepeatSupport && is_distant(pair, contenders.front(), other);
+    };
+    if (std::none_of(contenders.begin(), contenders.end(), repeats)) return false;
+    const Witnesses witnesses = count_witnesses(pair, contenders, 0);
+    return witnesses.against > 1 + kMostAgainstForEach * witnesses.in_favour;
+}
+
+/// The contender that the witnesses attest, if there is just one.
+std::optional<std::size_t> find_attested(const Pair& pair, const std::vector<Contender>& contenders) {
+    std::optional<std::size_t> found;
+    for (std::size_t k = 0; k < contenders.size(); ++k) {
+        const Contender& contender = contenders[k];
+        if (contender.evidence.support() < kAttestedSupport ||
+            doubt_alone(contender.evidence, contender.pose) != Doubt::kNone) {
+            continue;
+        }
+        const Witnesses witnesses = count_witnesses(pair, contenders, k);
+        if (witnesses.in_favour < kLeastInFavour + kInFavourForEachAgainst * witnesses.against) continue;
+        if (found) return std::nullopt;
+        found = k;
+    }
+    return found;
+}
 
 }  // namespace
 
@@ -43,9 +84,34 @@ Doubt doubt_alone(const Evidence& evidence, const Pose& pose) {
     return tilt_deg(pose) > kMostTiltDeg ? Doubt::kTilt : Doubt::kNone;
 }
 
-bool holds_every_axis(const Fit& fit, const Evidence& evidence) {
-    return fit.weakest_strength >= kLeastStrength && fit.weakest_strength * fit.weight >= kLeastHoldingSites &&
-           fit.weakest_strength * evidence.support() >= kLeastHoldingShare;
+Doubt doubt_among(const Pair& pair, const std::vector<Contender>& contenders, const Fit& fit) {
+    const Evidence& best = contenders.front().evidence;
+    if (fit.weakest_strength < kLeastStrength || fit.weakest_strength * fit.weight < kLeastHoldingSites) {
+        return Doubt::kLooseAxis;
+    }
+    if (find_attested(pair, contenders) == 0) return Doubt::kNone;
+    if (fit.weakest_strength * best.support() < kLeastHoldingShare) return Doubt::kLooseAxis;
+    if (contenders.size() > 1 && !clearly_beats(best, contenders[1].evidence)) return Doubt::kRival;
+    if (find_spotless_rival(pair, contenders)) return Doubt::kSpotlessRival;
+    return is_look_alike(pair, contenders) ? Doubt::kLookAlike : Doubt::kNone;
+}
+
+std::size_t choose_leader(const Pair& pair, const std::vector<Contender>& ranking) {
+    return !ranking.empty() && is_look_alike(pair, ranking) ? find_attested(pair, ranking).value_or(0) : 0;
+}
+
+std::optional<std::size_t> find_spotless_rival(const Pair& pair, const std::vector<Contender>& contenders) {
+    // Without both scanners, too little space is known to be empty for a lack of conflicts to mean anything.
+    if (pair.moving.scanner_sight() == nullptr || pair.fixed.scanner_sight() == nullptr) return std::nullopt;
+    for (std::size_t k = 1; k < contenders.size(); ++k) {
+        const Evidence& rival = contenders[k].evidence;
+        const double most = std::min(kSpotlessConflict, contenders.front().evidence.conflict() + kSameConflict);
+        if (rival.support() >= kSpotlessSupport && rival.conflict() <= most &&
+            is_distant(pair, contenders.front(), contenders[k])) {
+            return k;
+        }
+    }
+    return std::nullopt;
 }
 
 double needed_margin(double support, double conflict) {
@@ -55,11 +121,6 @@ double needed_margin(double support, double conflict) {
 
 bool clearly_beats(const Evidence& best, const Evidence& rival) {
     return best.score() >= needed_margin(best.support(), best.conflict()) * rival.score();
-}
-
-bool may_be_look_alike(const Evidence& best, const Evidence& other) {
-    return other.support() >= kRepeatSupport && other.conflict() <= kMostConflict &&
-           best.conflict() > std::max(kMostConflictInRepeats, kMostShareOfRepeatsConflict * other.conflict());
 }
 
 bool far_beats(const Evidence& best, const Evidence& rival) {

@@ -2,22 +2,36 @@
 #pragma once
 
 #include "pipeline/align.hpp"
-#include "pipeline/evidence.hpp"
+#include "pipeline/witnesses.hpp"
 
 namespace gravreg {
 
 /// Why a pose is not trusted, in the order of the tests.
-enum class Doubt { kNone, kNoPose, kNoStructure, kLittleSupport, kConflict, kTilt, kLooseAxis, kRival, kLookAlike };
+enum class Doubt {
+    kNone,
+    kNoPose,
+    kNoStructure,
+    kLittleSupport,
+    kConflict,
+    kTilt,
+    kLooseAxis,
+    kRival,
+    kSpotlessRival,
+    kLookAlike
+};
 
 /// The tests that a pose passes or fails alone, before the fine fit. `pose` is between the local frames.
 Doubt doubt_alone(const Evidence& evidence, const Pose& pose);
-bool holds_every_axis(const Fit& fit, const Evidence& evidence);
+/// The other tests, of the first contender against the rest, which come best first. `fit` is the first one's.
+Doubt doubt_among(const Pair& pair, const std::vector<Contender>& contenders, const Fit& fit);
+/// The contender to judge: the first, unless it is a look-alike and the witnesses single out another.
+std::size_t choose_leader(const Pair& pair, const std::vector<Contender>& ranking);
+/// The first rival that overlaps well, far from the judged pose, and that nothing speaks against.
+std::optional<std::size_t> find_spotless_rival(const Pair& pair, const std::vector<Contender>& contenders);
+
 /// How many times its best rival's score a pose must reach.
 double needed_margin(double support, double conflict);
 bool clearly_beats(const Evidence& best, const Evidence& rival);
-/// A distant pose that fits as well as `other` shows that the site repeats itself. Then conflicts under the best pose
-/// are less likely things that moved than the differences between two parts that look alike.
-bool may_be_look_alike(const Evidence& best, const Evidence& other);
 
 /// These two only say when the search may stop early.
 bool far_beats(const Evidence& best, const Evidence& rival);

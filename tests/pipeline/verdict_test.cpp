@@ -32,15 +32,15 @@ TEST_P(BareShape, IsNotAlignedEvenFromTheTruePose) {
 
 INSTANTIATE_TEST_SUITE_P(Verdict, BareShape, testing::Values("floor", "tunnel", "silo"));
 
-/// An empty room of 12 by 7 by 3, as a scanner at (x, y, 1.5) sees it, in the scanner's frame.
-Xyz empty_room(double x, double y) {
+/// An empty room, 7 wide and 3 high, as a scanner at (x, y, 1.5) sees it, in the scanner's frame.
+Xyz empty_room(double x, double y, double length = 12, double step_deg = 0.6) {
     const double low[3] = {-x, -y, -1.5};
-    const double high[3] = {12 - x, 7 - y, 1.5};
+    const double high[3] = {length - x, 7 - y, 1.5};
     Xyz xyz;
-    for (int column = 0; column < 600; ++column) {
-        for (int row = 0; row < 250; ++row) {
-            const double azimuth = 0.6 * column * kDegrees;
-            const double elevation = (0.6 * row - 60) * kDegrees;
+    for (int column = 0; column * step_deg < 360; ++column) {
+        for (int row = 0; row * step_deg < 150; ++row) {
+            const double azimuth = step_deg * column * kDegrees;
+            const double elevation = (step_deg * row - 60) * kDegrees;
             const double ray[3] = {std::cos(azimuth) * std::cos(elevation), std::sin(azimuth) * std::cos(elevation),
                                    std::sin(elevation)};
             double range = 100;
@@ -57,6 +57,29 @@ TEST(Verdict, ARoomThatFitsHalfATurnRoundIsAmbiguous) {
     const Registered done = register_points(moved(yaw_and_shift(35, 0, 0, 0), empty_room(3, 2)), empty_room(8, 4.5));
     EXPECT_EQ(done.verdict(), "ambiguous");
     EXPECT_TRUE(contains(done.reason(), "180 degrees")) << done.reason();
+}
+
+// The half-turn that brings the scanners together lands most, and in an empty room nothing can speak against it.
+TEST(Verdict, ALongEmptyRoomIsNotFoldedInHalf) {
+    for (const double length : {18, 36}) {
+        const Xyz source = moved(yaw_and_shift(35, 0, 0, 0), empty_room(length - 3, 4.5, length, 0.25));
+        const Registered done = register_points(source, empty_room(4, 2, length, 0.25));
+        EXPECT_EQ(done.verdict(), "ambiguous") << length << ": " << done.reason();
+    }
+}
+
+TEST(Verdict, FurnitureSettlesAHallWhoseHalfTurnScoresNearlyAsWell) {
+    const SimulatedPair pair({"hall", 1006, 2, 16.9}, 2000000);
+    const Registered done = register_points(pair.source, pair.target);
+    EXPECT_TRUE(is_aligned(done, pair.truth, 0.02, 0.005));
+    EXPECT_TRUE(contains(done.reason(), "objects fit this pose alone")) << done.reason();
+}
+
+TEST(Verdict, PassersByDoNotMakeARailwayALookAlike) {
+    const SimulatedPair pair({"railway", 1001, 2, 25.9}, 2000000);
+    const Registered done = register_points(pair.source, pair.target);
+    EXPECT_TRUE(is_aligned(done, pair.truth, 0.02, 0.005));
+    EXPECT_GT(done.json.at("candidates").at(0).at("conflict"), 0.005);
 }
 
 // From the two ends of a long hall, the half-turn that brings the scanners together lands far more than the truth.

@@ -1,0 +1,12 @@
+// Most rooms are the same after half a turn. Of the two poses that this allows, the one that brings the scanners
+// together overlaps far more, whichever is true, so a search for overlap can miss the other.
+#pragma once
+
+#include "pipeline/pair.hpp"
+
+namespace gravreg {
+
+/// `pose` with either scan turned about its own middle, leaving out a turn that the scans plainly rule out.
+std::vector<Guess> half_turns(const Pair& pair, const Pose& pose);
+
+}  // namespace gravreg
