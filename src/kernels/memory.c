@@ -9,7 +9,7 @@
 
 #define HUGE_PAGE ((size_t)2 << 20)
 
-void gk_prefer_huge_pages(void* block, size_t bytes) {
+static void prefer_huge_pages(void* block, size_t bytes) {
 #ifdef MADV_HUGEPAGE
     const size_t skipped = (HUGE_PAGE - (uintptr_t)block % HUGE_PAGE) % HUGE_PAGE;
     if (bytes >= skipped + HUGE_PAGE)
@@ -20,10 +20,22 @@ void gk_prefer_huge_pages(void* block, size_t bytes) {
 #endif
 }
 
+void gk_fault_in(void* block, size_t bytes, int threads) {
+    prefer_huge_pages(block, bytes);
+#ifdef MADV_POPULATE_WRITE
+    const size_t skipped = (HUGE_PAGE - (uintptr_t)block % HUGE_PAGE) % HUGE_PAGE;
+    const size_t pages = bytes > skipped ? (bytes - skipped) / HUGE_PAGE : 0;
+#pragma omp parallel for num_threads(threads) if (pages > 1)
+    for (size_t i = 0; i < pages; ++i) madvise((char*)block + skipped + i * HUGE_PAGE, HUGE_PAGE, MADV_POPULATE_WRITE);
+#else
+    (void)threads;
+#endif
+}
+
 void* gk_allocate(size_t bytes) {
     if (bytes < HUGE_PAGE / 2) return malloc(bytes ? bytes : 1);
     const size_t whole = (bytes + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
     void* block = aligned_alloc(HUGE_PAGE, whole);
-    if (block) gk_prefer_huge_pages(block, whole);
+    if (block) prefer_huge_pages(block, whole);
     return block;
 }

@@ -10,8 +10,8 @@ extern "C" {
 /* Like malloc, and released by free. Large blocks ask for huge pages, which saves most of their page faults. */
 void* gk_allocate(size_t bytes);
 
-/* The same wish, for a block from elsewhere that is not yet written. */
-void gk_prefer_huge_pages(void* block, size_t bytes);
+/* Readies a fresh block from another allocator, on all threads, as its first writer would otherwise do alone. */
+void gk_fault_in(void* block, size_t bytes, int threads);
 
 #ifdef __cplusplus
 }

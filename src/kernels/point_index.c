@@ -5,6 +5,8 @@
 
 #include "kernels/memory.h"
 
+enum { STEP = 128 };
+
 static uint64_t key_of(const gk_index* index, const float* point) {
     return gk_bucket_key(gk_bucket_number(index, point[0]), gk_bucket_number(index, point[1]),
                          gk_bucket_number(index, point[2]));
@@ -29,14 +31,23 @@ static bool resize_slots(gk_index* index, int bits) {
    each bucket's number in its `first`. Returns how many there are, or SIZE_MAX without memory. */
 static size_t count_buckets(gk_index* index, const float* xyz, uint32_t* numbers) {
     size_t buckets = 0;
-    for (size_t i = 0; i < index->count; ++i) {
+    for (size_t first = 0; first < index->count; first += STEP) {
+        const size_t step = index->count - first < STEP ? index->count - first : STEP;
         /* Most look-ups are of empty buckets, and a table a third full ends those quickly. */
-        if (3 * buckets >= (size_t)1 << index->slot_bits && !resize_slots(index, index->slot_bits + 1)) return SIZE_MAX;
-        const uint64_t key = key_of(index, xyz + 3 * i);
-        gk_bucket* bucket = gk_find_bucket(index, key);
-        if (!bucket->count) *bucket = (gk_bucket){key, (uint32_t)buckets++, 0};
-        ++bucket->count;
-        numbers[i] = bucket->first;
+        while (3 * buckets + step >= (size_t)1 << index->slot_bits) {
+            if (!resize_slots(index, index->slot_bits + 1)) return SIZE_MAX;
+        }
+        uint64_t keys[STEP];
+        for (size_t i = 0; i < step; ++i) {
+            keys[i] = key_of(index, xyz + 3 * (first + i));
+            __builtin_prefetch(&index->slots[gk_home_slot(index, keys[i])]);
+        }
+        for (size_t i = 0; i < step; ++i) {
+            gk_bucket* bucket = gk_find_bucket(index, keys[i]);
+            if (!bucket->count) *bucket = (gk_bucket){keys[i], (uint32_t)buckets++, 0};
+            ++bucket->count;
+            numbers[first + i] = bucket->first;
+        }
     }
     return buckets;
 }

@@ -45,10 +45,14 @@ static inline uint64_t gk_bucket_key(int32_t x, int32_t y, int32_t z) {
     return (uint64_t)x | (uint64_t)y << 21 | (uint64_t)z << 42;
 }
 
+static inline size_t gk_home_slot(const gk_index* index, uint64_t key) {
+    return (key ^ key >> 31) * 0x9E3779B97F4A7C15u >> (64 - index->slot_bits);
+}
+
 /* The bucket with this key, or the empty slot where it would go. */
 static inline gk_bucket* gk_find_bucket(const gk_index* index, uint64_t key) {
     const size_t mask = ((size_t)1 << index->slot_bits) - 1;
-    size_t slot = (key ^ key >> 31) * 0x9E3779B97F4A7C15u >> (64 - index->slot_bits);
+    size_t slot = gk_home_slot(index, key);
     while (index->slots[slot].count && index->slots[slot].key != key) slot = (slot + 1) & mask;
     return &index->slots[slot];
 }

@@ -28,6 +28,8 @@ static gk_total* new_page(gk_grid* grid) {
     }
     if (grid->slab && grid->slab->used < PAGES_PER_SLAB) page = grid->slab->pages[grid->slab->used++];
     omp_unset_lock(&grid->slab_lock);
+    /* A page fault can take a millisecond, so it is taken here, while no other thread has to wait. */
+    if (page) page[0].key = page[GK_PAGE_CELLS - 1].key = GK_NO_KEY;
     return page;
 }
 
@@ -56,7 +58,7 @@ static bool grow_shard(gk_shard* shard) {
     return true;
 }
 
-static bool merge_into(gk_grid* grid, gk_shard* shard, const gk_partial* batch, int count) {
+static bool merge_into(gk_shard* shard, const gk_partial* batch, int count, gk_total** spare_page) {
     if ((!shard->slots || shard->count + GK_BATCH > 1u << (shard->slot_bits - 1)) && !grow_shard(shard)) return false;
     const uint32_t mask = (1u << shard->slot_bits) - 1;
 
@@ -81,8 +83,9 @@ static bool merge_into(gk_grid* grid, gk_shard* shard, const gk_partial* batch, 
         }
         if (!shard->slots[slot]) {
             if (shard->count % GK_PAGE_CELLS == 0) {
-                shard->pages[shard->count / GK_PAGE_CELLS] = new_page(grid);
-                if (!shard->pages[shard->count / GK_PAGE_CELLS]) return false;
+                if (!*spare_page) return false;
+                shard->pages[shard->count / GK_PAGE_CELLS] = *spare_page;
+                *spare_page = NULL;
             }
             *gk_shard_cell(shard, shard->count) =
                 (gk_total){part->key, {0}, {GK_NO_PICK, GK_NO_PICK, GK_NO_PICK, GK_NO_PICK}};
@@ -97,11 +100,22 @@ static bool merge_into(gk_grid* grid, gk_shard* shard, const gk_partial* batch, 
     return true;
 }
 
-void gk_grid_merge_batch(gk_grid* grid, gk_worker* worker, int shard) {
-    omp_set_lock(&grid->shards[shard].lock);
-    if (!merge_into(grid, &grid->shards[shard], worker->batches[shard], worker->batched[shard])) worker->failed = true;
-    omp_unset_lock(&grid->shards[shard].lock);
-    worker->batched[shard] = 0;
+void gk_grid_merge_batches(gk_grid* grid, gk_worker* worker, int number, bool wait) {
+    gk_shard* shard = &grid->shards[number];
+    if (!worker->spare_page) worker->spare_page = new_page(grid);
+    if (wait) {
+        omp_set_lock(&shard->lock);
+    } else if (!omp_test_lock(&shard->lock)) {
+        return;
+    }
+    const int count = worker->batched[number];
+    for (int first = 0; first < count; first += GK_BATCH) {
+        const int size = count - first < GK_BATCH ? count - first : GK_BATCH;
+        if (!worker->spare_page) worker->spare_page = new_page(grid);
+        if (!merge_into(shard, worker->batches[number] + first, size, &worker->spare_page)) worker->failed = true;
+    }
+    omp_unset_lock(&shard->lock);
+    worker->batched[number] = 0;
 }
 
 static void flush_cache(gk_grid* grid, gk_worker* worker) {
@@ -180,7 +194,7 @@ bool gk_grid_finish(gk_grid* grid, gk_cells* out) {
         gk_worker* worker = grid->workers[i];
         if (!worker) continue;
         flush_cache(grid, worker);
-        for (int shard = 0; shard < GK_SHARDS; ++shard) gk_grid_merge_batch(grid, worker, shard);
+        for (int shard = 0; shard < GK_SHARDS; ++shard) gk_grid_merge_batches(grid, worker, shard, true);
         no_returns += worker->no_returns;
         rejected += worker->rejected;
         failed = failed || worker->failed;

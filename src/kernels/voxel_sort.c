@@ -124,8 +124,14 @@ bool gk_grid_sort(const gk_grid* grid, gk_cells* out) {
             runs[r].place = out->count;
             out->count += runs[r].count;
         }
-#pragma omp parallel for num_threads(grid->worker_count) schedule(static)
+#pragma omp parallel for num_threads(grid->worker_count) schedule(dynamic, 256)
         for (size_t r = 0; r < run_count; ++r) {
+            /* The totals lie in the order of their first points, so each would be a miss. */
+            for (size_t i = 0; r + 1 < run_count && i < runs[r + 1].count; ++i) {
+                __builtin_prefetch(runs[r + 1].first[i].total);
+                __builtin_prefetch(&runs[r + 1].first[i].total->picks[GK_PICKS - 1]);
+            }
+            if (r + 2 < run_count) __builtin_prefetch(runs[r + 2].first);
             for (size_t i = 0; i < runs[r].count; ++i) out->cells[runs[r].place + i] = finished_cell(runs[r].first + i);
         }
     }

@@ -12,7 +12,8 @@ enum {
     GK_SHARD_BITS = 6,
     GK_SHARDS = 1 << GK_SHARD_BITS,
     GK_BATCH = 64,
-    GK_BLOCK_BITS = 4, /* a block of 16 x 16 x 16 cells stays in one shard */
+    GK_BACKLOG = 6 * GK_BATCH, /* a worker goes on while another grows the shard's table */
+    GK_BLOCK_BITS = 4,         /* a block of 16 x 16 x 16 cells stays in one shard */
     GK_PAGE_CELLS = 512
 };
 
@@ -51,8 +52,9 @@ typedef struct {
 
 typedef struct gk_worker {
     gk_partial cache[1 << GK_CACHE_BITS];
-    gk_partial batches[GK_SHARDS][GK_BATCH];
+    gk_partial batches[GK_SHARDS][GK_BACKLOG];
     int batched[GK_SHARDS];
+    gk_total* spare_page; /* a batch needs at most one */
     uint64_t no_returns, rejected;
     size_t since_flush;
     bool failed;
@@ -75,14 +77,16 @@ static inline gk_total* gk_shard_cell(const gk_shard* shard, uint32_t number) {
     return &shard->pages[number / GK_PAGE_CELLS][number % GK_PAGE_CELLS];
 }
 
-void gk_grid_merge_batch(gk_grid* grid, gk_worker* worker, int shard);
+/* Empties the worker's backlog for one shard; but without `wait`, not if the shard is busy. */
+void gk_grid_merge_batches(gk_grid* grid, gk_worker* worker, int number, bool wait);
 
 static inline void gk_grid_evict(gk_grid* grid, gk_worker* worker, const gk_partial* entry) {
     const uint64_t inside = (1u << GK_BLOCK_BITS) - 1;
     const uint64_t block = entry->key & ~(inside | inside << GK_AXIS_BITS | inside << 2 * GK_AXIS_BITS);
     const int shard = (int)((block ^ block >> 29) * GK_KEY_HASH >> (64 - GK_SHARD_BITS));
     worker->batches[shard][worker->batched[shard]++] = *entry;
-    if (worker->batched[shard] == GK_BATCH) gk_grid_merge_batch(grid, worker, shard);
+    const int batched = worker->batched[shard];
+    if (batched % GK_BATCH == 0) gk_grid_merge_batches(grid, worker, shard, batched == GK_BACKLOG);
 }
 
 /* Turns the shards' tables into cells in Morton order. False without memory. */

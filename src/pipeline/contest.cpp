@@ -49,12 +49,12 @@ void Contest::rank(std::vector<Contender>& contenders, std::size_t most) const {
 }
 
 Evidence Contest::weigh_fully(const Pose& pose) const {
-    return weigh(pair_, pose, pair_.voxel, kFullSamples);
+    return weigh(pair_, pose, pair_.voxel, kFullSamples, pair_.settings.threads);
 }
 
 Contender Contest::try_fully(const Guess& guess) const {
     const Pose pose = run_icp(pair_, guess, 2 * pair_.voxel, kFullIcp);
-    return {pose, weigh_fully(pose), guess.pose, lots_};
+    return {pose, weigh(pair_, pose, pair_.voxel, kFullSamples), guess.pose, lots_};
 }
 
 void Contest::enter(const std::vector<Guess>& guesses) {

@@ -1,5 +1,6 @@
 #include "pipeline/evidence.hpp"
 
+#include "pipeline/parallel.hpp"
 #include "pipeline/statistics.hpp"
 
 namespace gravreg {
@@ -103,18 +104,29 @@ double Evidence::score() const {
     return landed * landed * kAccidentalConflicts / (conflicts + kAccidentalConflicts);
 }
 
-Evidence weigh(const Pair& pair, const Pose& pose, float voxel, std::size_t structure) {
-    const Motion forward(pose);
-    const Motion backward(pose.inverse());
-    return {{tally(pair.moving.surface().structure, structure, pair.fixed, forward, voxel),
-             tally(pair.fixed.surface().structure, structure, pair.moving, backward, voxel)},
-            {tally(pair.moving.surface().flat, structure / 2, pair.fixed, forward, voxel),
-             tally(pair.fixed.surface().flat, structure / 2, pair.moving, backward, voxel)}};
+Evidence weigh(const Pair& pair, const Pose& pose, float voxel, std::size_t structure, int threads) {
+    Evidence evidence;
+    parallel_for(4, threads, 1, [&](std::size_t list) {
+        const std::size_t scan = list % 2;
+        const Surface& from = (scan == 0 ? pair.moving : pair.fixed).surface();
+        const ScanModel& onto = scan == 0 ? pair.fixed : pair.moving;
+        const Motion motion(scan == 0 ? pose : pose.inverse());
+        if (list < 2) {
+            evidence.structure[scan] = tally(from.structure, structure, onto, motion, voxel);
+        } else {
+            evidence.flat[scan] = tally(from.flat, structure / 2, onto, motion, voxel);
+        }
+    });
+    return evidence;
 }
 
 double overlap_share(const Pair& pair, const Pose& pose) {
-    return std::max(share_near(pair.moving, pair.fixed, pose, pair.voxel),
-                    share_near(pair.fixed, pair.moving, pose.inverse(), pair.voxel));
+    std::array<double, 2> shares{};
+    parallel_for(2, pair.settings.threads, 1, [&](std::size_t scan) {
+        shares[scan] = scan == 0 ? share_near(pair.moving, pair.fixed, pose, pair.voxel)
+                                 : share_near(pair.fixed, pair.moving, pose.inverse(), pair.voxel);
+    });
+    return std::max(shares[0], shares[1]);
 }
 
 }  // namespace gravreg

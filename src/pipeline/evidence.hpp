@@ -28,7 +28,7 @@ struct Evidence {
 };
 
 /// Looks at this many samples of structure from each scan, and half as many flat ones. `voxel` sets the tolerances.
-Evidence weigh(const Pair& pair, const Pose& pose, float voxel, std::size_t structure);
+Evidence weigh(const Pair& pair, const Pose& pose, float voxel, std::size_t structure, int threads = 1);
 
 /// The share of the smaller surface that lies near the other one.
 double overlap_share(const Pair& pair, const Pose& pose);

@@ -25,10 +25,10 @@ std::size_t block_count(std::size_t items) {
 }
 
 template <class T>
-std::vector<T> large_vector(std::size_t size) {
+std::vector<T> large_vector(std::size_t size, int threads) {
     std::vector<T> vector;
     vector.reserve(size);
-    gk_prefer_huge_pages(vector.data(), size * sizeof(T));
+    gk_fault_in(vector.data(), size * sizeof(T), threads);
     vector.resize(size);
     return vector;
 }
@@ -49,8 +49,9 @@ Level coarsen(const Level& finer, const gk_cell* cells, unsigned shift, int thre
     });
     std::partial_sum(places.begin(), places.end(), places.begin());
 
-    Level level{2 * finer.voxel, large_vector<Eigen::Vector3f>(places.back()), large_vector<float>(places.back()),
-                large_vector<std::uint32_t>(places.back() + 1), nullptr};
+    Level level{2 * finer.voxel, large_vector<Eigen::Vector3f>(places.back(), threads),
+                large_vector<float>(places.back(), threads), large_vector<std::uint32_t>(places.back() + 1, threads),
+                nullptr};
     level.first_cell.back() = static_cast<std::uint32_t>(first_cell(count));
     parallel_for(block_count(count), threads, 1, [&](std::size_t block) {
         std::size_t place = places[block];
@@ -68,6 +69,38 @@ Level coarsen(const Level& finer, const gk_cell* cells, unsigned shift, int thre
         }
     });
     return level;
+}
+
+using Span = std::pair<std::size_t, std::size_t>;
+
+struct Census {
+    std::uint64_t points = 0;
+    std::uint64_t digest = 0;
+    std::uint64_t stray_points = 0;
+    std::vector<Span> strays;
+};
+
+/// Of the stray-sized blocks that start among the kBlock cells from `start`.
+Census take_census(const gk_cell* cells, std::size_t count, std::size_t start) {
+    const auto together = [&](std::size_t a, std::size_t b) {
+        return (cells[a].code ^ cells[b].code) >> kStrayBlockShift == 0;
+    };
+    const std::size_t stop = std::min(count, start + kBlock);
+    std::size_t end = start;
+    while (start > 0 && end < stop && together(end, start - 1)) ++end;
+    Census census;
+    for (std::size_t first = end; first < stop; first = end) {
+        std::uint64_t points = 0;
+        for (; end < count && together(end, first); ++end) {
+            points += cells[end].count;
+            census.digest += cells[end].code * cells[end].mean;
+        }
+        census.points += points;
+        if (points > kMostInStrayBlock) continue;
+        census.strays.emplace_back(first, end);
+        census.stray_points += points;
+    }
+    return census;
 }
 
 Eigen::Matrix3d file_from_upright(const Direction& gravity) {
@@ -103,23 +136,21 @@ Pyramid::Pyramid(io::ScanReader& reader, double voxel, const std::array<double, 
     facts_.no_returns = cells.no_returns;
     facts_.ignored = cells.rejected;
     facts_.warnings = reader.warnings();
-    drop_strays();
+    drop_strays(settings.threads);
     build_levels(Eigen::Vector3d(cells.corner), settings);
 }
 
-void Pyramid::drop_strays() {
-    std::vector<std::pair<std::size_t, std::size_t>> strays;
+void Pyramid::drop_strays(int threads) {
+    std::vector<Census> parts(block_count(cell_count_));
+    parallel_for(parts.size(), threads, 1,
+                 [&](std::size_t block) { parts[block] = take_census(cells_.get(), cell_count_, block * kBlock); });
+    std::vector<Span> strays;
     std::uint64_t stray_points = 0;
-    for (std::size_t first = 0, end = 0; first < cell_count_; first = end) {
-        std::uint64_t points = 0;
-        for (; end < cell_count_ && (cells_[end].code ^ cells_[first].code) >> kStrayBlockShift == 0; ++end) {
-            points += cells_[end].count;
-            digest_ += cells_[end].code * cells_[end].mean;
-        }
-        facts_.points += points;
-        if (points > kMostInStrayBlock) continue;
-        strays.emplace_back(first, end);
-        stray_points += points;
+    for (const Census& part : parts) {
+        facts_.points += part.points;
+        digest_ += part.digest;
+        stray_points += part.stray_points;
+        strays.insert(strays.end(), part.strays.begin(), part.strays.end());
     }
     // Where many points are that lonely, the scan is just sparse.
     if (strays.empty() || static_cast<double>(stray_points) > kMostStrayShare * static_cast<double>(facts_.points))
@@ -143,8 +174,8 @@ void Pyramid::build_levels(const Eigen::Vector3d& corner, const Settings& settin
     local_from_voxels_ = local_from_voxels.cast<float>();
 
     Level finest{static_cast<float>(voxel_),
-                 large_vector<Eigen::Vector3f>(cell_count_),
-                 large_vector<float>(cell_count_),
+                 large_vector<Eigen::Vector3f>(cell_count_, settings.threads),
+                 large_vector<float>(cell_count_, settings.threads),
                  {},
                  nullptr};
     std::vector<Eigen::AlignedBox3d> boxes(block_count(cell_count_));

@@ -43,7 +43,7 @@ public:
     int own_points(const Level& level, std::uint32_t id, Eigen::Vector3f out[GK_PICKS]) const;
 
 private:
-    void drop_strays();
+    void drop_strays(int threads);
     void build_levels(const Eigen::Vector3d& corner, const Settings& settings);
 
     double voxel_;

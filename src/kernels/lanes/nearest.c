@@ -1,6 +1,19 @@
 /* Searches around one place. */
 #include "kernels/lanes/neighbours.h"
 
+/* Queries come in no order, so their buckets are seldom in the cache: asks for them all before waiting for any. */
+static inline bucket_walk walk_around(const gk_index* index, const float query[3], float radius) {
+    const bucket_walk walk = walk_buckets(index, query, query, radius);
+    for (int32_t z = walk.low[2]; z <= walk.high[2]; ++z) {
+        for (int32_t y = walk.low[1]; y <= walk.high[1]; ++y) {
+            for (int32_t x = walk.low[0]; x <= walk.high[0]; ++x) {
+                __builtin_prefetch(&index->slots[gk_home_slot(index, gk_bucket_key(x, y, z))]);
+            }
+        }
+    }
+    return walk;
+}
+
 typedef struct {
     vfloat distance2;
     vint places;
@@ -45,7 +58,7 @@ int32_t GK_FORM(gk_nearest)(const gk_index* index, const float query[3], float r
 
 size_t GK_FORM(gk_within)(const gk_index* index, const float query[3], float radius, uint32_t* places, size_t room) {
     size_t count = 0;
-    bucket_walk walk = walk_buckets(index, query, query, radius);
+    bucket_walk walk = walk_around(index, query, radius);
     for (const gk_bucket* bucket; (bucket = next_bucket(&walk));) {
         for (uint32_t i = bucket->first; i < bucket->first + bucket->count; i += GK_LANES) {
             const vpoint d = v_offsets(index->x, index->y, index->z, i, query);
@@ -58,7 +71,7 @@ size_t GK_FORM(gk_within)(const gk_index* index, const float query[3], float rad
 
 void GK_FORM(gk_spread_at)(const gk_index* index, const float query[3], float radius, gk_spread* out) {
     moments m = {0};
-    bucket_walk walk = walk_buckets(index, query, query, radius);
+    bucket_walk walk = walk_around(index, query, radius);
     for (const gk_bucket* bucket; (bucket = next_bucket(&walk));) {
         for (uint32_t i = bucket->first; i < bucket->first + bucket->count; i += GK_LANES) {
             const vpoint d = v_offsets(index->x, index->y, index->z, i, query);
