@@ -89,10 +89,11 @@ Doubt doubt_among(const Pair& pair, const std::vector<Contender>& contenders, co
     if (fit.weakest_strength < kLeastStrength || fit.weakest_strength * fit.weight < kLeastHoldingSites) {
         return Doubt::kLooseAxis;
     }
-    if (find_attested(pair, contenders) == 0) return Doubt::kNone;
+    const bool spotless_rival = find_spotless_rival(pair, contenders).has_value();
+    if (!spotless_rival && find_attested(pair, contenders) == 0) return Doubt::kNone;
     if (fit.weakest_strength * best.support() < kLeastHoldingShare) return Doubt::kLooseAxis;
     if (contenders.size() > 1 && !clearly_beats(best, contenders[1].evidence)) return Doubt::kRival;
-    if (find_spotless_rival(pair, contenders)) return Doubt::kSpotlessRival;
+    if (spotless_rival) return Doubt::kSpotlessRival;
     return is_look_alike(pair, contenders) ? Doubt::kLookAlike : Doubt::kNone;
 }
 

@@ -9,6 +9,10 @@ constexpr float kPlaneCosine = 0.9F;
 constexpr float kPlaneVoxels = 1.5F;
 constexpr float kPlaneSlope = 0.05F;  // allows for the error of a normal
 
+/// Anything at all conflicts under a poor enough pose, so only the closest rivals are worth refuting.
+constexpr std::size_t kMostCloseRivals = 3;
+constexpr double kMostConflictIfClose = 0.24;  // twice what a trusted pose may have
+
 constexpr std::size_t kMostThings = 100;
 
 /// Keeps the first sample of each thing, in the fixed frame.
@@ -36,20 +40,20 @@ private:
     std::vector<Sample> firsts_;
 };
 
-bool singles_out(const std::vector<Contender>& contenders, std::size_t which, std::size_t scan, std::size_t sample) {
-    bool refutes_a_rival = false;
-    for (std::size_t k = 0; k < contenders.size(); ++k) {
-        const Fate fate = contenders[k].evidence.structure[scan].fates[sample];
-        if ((fate == Fate::kLands) != (k == which)) return false;
-        refutes_a_rival = refutes_a_rival || fate == Fate::kConflicts;
+std::vector<const Evidence*> close_rivals(const std::vector<Contender>& contenders, std::size_t which) {
+    std::vector<const Evidence*> rivals;
+    for (std::size_t k = 0; k < std::min(contenders.size(), kMostCloseRivals + 1); ++k) {
+        const Evidence& evidence = contenders[k].evidence;
+        if (k != which && (rivals.empty() || evidence.conflict() <= kMostConflictIfClose)) rivals.push_back(&evidence);
     }
-    return refutes_a_rival;
+    return rivals;
 }
 
 }  // namespace
 
 Witnesses count_witnesses(const Pair& pair, const std::vector<Contender>& contenders, std::size_t which) {
     const Evidence& evidence = contenders[which].evidence;
+    const std::vector<const Evidence*> rivals = close_rivals(contenders, which);
     Things in_favour(pair.voxel);
     Things against(pair.voxel);
     for (std::size_t scan = 0; scan < 2; ++scan) {
@@ -63,7 +67,12 @@ Witnesses count_witnesses(const Pair& pair, const std::vector<Contender>& conten
         add_conflicts(evidence.structure[scan], surface.structure);
         add_conflicts(evidence.flat[scan], surface.flat);
         for (std::size_t i = 0; i < evidence.structure[scan].fates.size(); ++i) {
-            if (singles_out(contenders, which, scan, i)) in_favour.add(surface.structure[i], motion);
+            const auto lands = [&](const Contender& c) { return c.evidence.structure[scan].fates[i] == Fate::kLands; };
+            const auto conflicts = [&](const Evidence* e) { return e->structure[scan].fates[i] == Fate::kConflicts; };
+            if (lands(contenders[which]) && std::any_of(rivals.begin(), rivals.end(), conflicts) &&
+                std::count_if(contenders.begin(), contenders.end(), lands) == 1) {
+                in_favour.add(surface.structure[i], motion);
+            }
         }
     }
     return {in_favour.count(), against.count()};

@@ -69,7 +69,7 @@ TEST(Verdict, ALongEmptyRoomIsNotFoldedInHalf) {
 }
 
 TEST(Verdict, FurnitureSettlesAHallWhoseHalfTurnScoresNearlyAsWell) {
-    const SimulatedPair pair({"hall", 1006, 2, 16.9}, 2000000);
+    const SimulatedPair pair({"hall", 1007, 2, 27.1}, 2000000);
     const Registered done = register_points(pair.source, pair.target);
     EXPECT_TRUE(is_aligned(done, pair.truth, 0.02, 0.005));
     EXPECT_TRUE(contains(done.reason(), "objects fit this pose alone")) << done.reason();
@@ -117,9 +117,12 @@ TEST(Verdict, TheRmsIsThatOfTheNoise) {
 }
 
 TEST(Verdict, TheTwoEndsOfAHallAreNotTakenForOne) {
-    const sim::Site site({"hall", 1, 10, 10});
-    const Registered done = register_points(site.scan(9, {300000}), site.scan(0, {300000}));
-    EXPECT_TRUE(done.status == 3 || is_aligned(done, site.relative_pose(9, 0), 0.1, 0.05)) << done.reason();
+    for (const sim::SiteOptions& options : {sim::SiteOptions{"hall", 1, 10, 10}, {"hall", 2006, 2, 91.1}}) {
+        const sim::Site site(options);
+        const auto last = options.stations - 1;
+        const Registered done = register_points(site.scan(last, {300000}), site.scan(0, {300000}));
+        EXPECT_TRUE(done.status == 3 || is_aligned(done, site.relative_pose(last, 0), 0.1, 0.05)) << done.reason();
+    }
 }
 
 TEST(Verdict, TooFewPointsFailWithAReason) {
