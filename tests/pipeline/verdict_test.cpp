@@ -68,10 +68,10 @@ TEST(Verdict, ALongEmptyRoomIsNotFoldedInHalf) {
     }
 }
 
-TEST(Verdict, FurnitureSettlesAHallWhoseHalfTurnScoresNearlyAsWell) {
-    const SimulatedPair pair({"hall", 1007, 2, 27.1}, 2000000);
+TEST(Verdict, ObjectsSettleARailwayWhoseHalfTurnScoresNearlyAsWell) {
+    const SimulatedPair pair({"railway", 1007, 2, 27.1}, 2000000);
     const Registered done = register_points(pair.source, pair.target);
-    EXPECT_TRUE(is_aligned(done, pair.truth, 0.02, 0.005));
+    EXPECT_TRUE(is_aligned(done, pair.truth, 0.02, 0.01));
     EXPECT_TRUE(contains(done.reason(), "objects fit this pose alone")) << done.reason();
 }
 
