@@ -77,6 +77,30 @@ void gk_range_draw(const float* xyz, size_t count, const float viewpoint[3], flo
     }
 }
 
+/* `line` holds `length` pixels, a power of two, `stride` apart. Those from `length` to `end` are its first again. */
+static void bridge_line(float* line, int length, int stride, int end) {
+    int last = -GK_RANGE_GAP - 2;
+    float before = INFINITY;
+    for (int i = 0; i < end; ++i) {
+        const float range = line[(i & (length - 1)) * stride];
+        if (range == INFINITY) continue;
+        if (i - last <= GK_RANGE_GAP + 1) {
+            for (int k = last + 1; k < i; ++k) line[(k & (length - 1)) * stride] = least(before, range);
+        }
+        last = i;
+        before = range;
+    }
+}
+
+void gk_range_bridge(float* image) {
+    for (int row = 0; row < GK_RANGE_ROWS; ++row) {
+        bridge_line(image + row * GK_RANGE_COLUMNS, GK_RANGE_COLUMNS, 1, GK_RANGE_COLUMNS + GK_RANGE_GAP + 1);
+    }
+    for (int column = 0; column < GK_RANGE_COLUMNS; ++column) {
+        bridge_line(image + column, GK_RANGE_ROWS, GK_RANGE_COLUMNS, GK_RANGE_ROWS);
+    }
+}
+
 void gk_range_widen(float* image) {
     float above[GK_RANGE_COLUMNS], upright[GK_RANGE_COLUMNS + 2];
     memcpy(above, image, sizeof above);

@@ -20,6 +20,8 @@ Sight::Sight(const Points& points, float voxel, const Eigen::Vector3f& scanner)
     : scanner_(scanner), voxel_(voxel), ranges_(GK_RANGE_PIXELS) {
     // Discs of this size close the gaps between centroids, and the widening covers the error of a pose.
     gk_range_draw(packed(points), points.size(), scanner.data(), 0.7F * voxel, ranges_.data());
+    // Between rays that are wider apart than pixels, a surface at a grazing angle is as near as the nearer return.
+    gk_range_bridge(ranges_.data());
     gk_range_widen(ranges_.data());
 }
 
@@ -32,6 +34,11 @@ bool Sight::sees_through(const Eigen::Vector3f& place, float margin) const {
 bool Sight::hides(const Eigen::Vector3f& place) const {
     const Eigen::Vector3f offset = place - scanner_;
     return offset.norm() > 1.3F * ranges_[static_cast<std::size_t>(gk_range_pixel(offset.data()))] + 3 * voxel_;
+}
+
+bool Sight::reaches(const Eigen::Vector3f& place) const {
+    const Eigen::Vector3f offset = place - scanner_;
+    return ranges_[static_cast<std::size_t>(gk_range_pixel(offset.data()))] < kInfinity && !hides(place);
 }
 
 FloorPlan::FloorPlan(const Points& points, float voxel) : cell_(2 * voxel) {

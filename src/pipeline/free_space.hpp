@@ -18,6 +18,8 @@ public:
     bool sees_through(const Eigen::Vector3f& place, float margin) const;
     /// Whether something stands well in front of `place`.
     bool hides(const Eigen::Vector3f& place) const;
+    /// Whether there is a return in the direction of `place`, and nothing hides it.
+    bool reaches(const Eigen::Vector3f& place) const;
     std::size_t memory_bytes() const { return ranges_.size() * sizeof(float); }
 
 private:

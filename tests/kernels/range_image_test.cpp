@@ -87,6 +87,41 @@ TEST(RangeImage, DrawsPointsOverheadUnderfootAndAtTheViewpoint) {
     for (const Point& point : cloud) EXPECT_EQ(image[pixel(point)], std::abs(point[2]));
 }
 
+/// What bridging one way gives a pixel, from `at(k)`: the range `k` pixels further along.
+template <typename At>
+float bridged(const At& at) {
+    for (int back = 1; at(0) == INFINITY && back <= GK_RANGE_GAP; ++back) {
+        if (at(-back) == INFINITY) continue;
+        for (int on = 1; back + on <= GK_RANGE_GAP + 1; ++on) {
+            if (at(on) != INFINITY) return std::min(at(-back), at(on));
+        }
+        break;
+    }
+    return at(0);
+}
+
+TEST(RangeImage, BridgingFillsShortGapsAcrossTheSeamAndNotThePoles) {
+    Random random(3);
+    Image image(GK_RANGE_PIXELS);
+    for (float& range : image) range = random.below(6) == 0 ? 50 + random.within(50) : INFINITY;
+    Image along_rows(GK_RANGE_PIXELS);
+    for (int i = 0; i < GK_RANGE_PIXELS; ++i) {
+        const int row_start = i - i % GK_RANGE_COLUMNS;
+        along_rows[i] =
+            bridged([&](int k) { return image[row_start + (i + GK_RANGE_COLUMNS + k) % GK_RANGE_COLUMNS]; });
+    }
+    Image expected(GK_RANGE_PIXELS);
+    for (int i = 0; i < GK_RANGE_PIXELS; ++i) {
+        expected[i] = bridged([&](int k) {
+            const int other = i + k * GK_RANGE_COLUMNS;
+            return other >= 0 && other < GK_RANGE_PIXELS ? along_rows[other] : INFINITY;
+        });
+    }
+    gk_range_bridge(image.data());
+    EXPECT_TRUE(same_bits(image, expected));
+    EXPECT_GT(std::count(image.begin(), image.end(), INFINITY), 0);
+}
+
 TEST(RangeImage, WideningTakesTheLeastOfNineAcrossTheSeam) {
     Random random(2);
     Image image(GK_RANGE_PIXELS);
