@@ -163,7 +163,11 @@ double likeness(const Signature& a, const Signature& b) {
         std::partial_sort(row, row + summed, row + static_cast<std::ptrdiff_t>(a.landmarks), std::greater<>());
         most = std::max(most, std::accumulate(row, row + summed, 0));
     }
-    return static_cast<double>(most) / kAnchorsSummed;
+    // Spans grow as the square of the landmarks that stand together, and a crowded scan shares more of them by chance.
+    const auto together = [](const Signature& scan) {
+        return std::sqrt(2 * static_cast<double>(scan.spans.size()) + 1);
+    };
+    return static_cast<double>(most) / kAnchorsSummed / std::sqrt(together(a) * together(b));
 }
 
 }  // namespace gravreg::site

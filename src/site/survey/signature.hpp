@@ -26,7 +26,7 @@ double signature_cell(const Points& points, double voxel);
 
 Signature signature_of(const Points& points, double cell);
 
-/// About the number of landmarks that the two have in common. Takes some tens of microseconds.
+/// About the share of their landmarks that the two have in common. Takes some tens of microseconds.
 double likeness(const Signature& a, const Signature& b);
 
 }  // namespace gravreg::site
