@@ -120,6 +120,32 @@ Evidence weigh(const Pair& pair, const Pose& pose, float voxel, std::size_t stru
     return evidence;
 }
 
+Sighting sight_only(const Pair& pair, const Pose& pose) {
+    if (pair.moving.scanner_sight() == nullptr || pair.fixed.scanner_sight() == nullptr) return {};
+    std::array<double, 2> in_view{};
+    double conflicts = 0;
+    for (std::size_t scan = 0; scan < 2; ++scan) {
+        const Surface& from = (scan == 0 ? pair.moving : pair.fixed).surface();
+        const ScanModel& onto = scan == 0 ? pair.fixed : pair.moving;
+        const Motion motion(scan == 0 ? pose : pose.inverse());
+        const auto conflicts_at = [&](const Sample& sample, const Eigen::Vector3f& place) {
+            return sample.solid && onto.sight()->sees_through(place, kConflictDepth * pair.voxel);
+        };
+        for (const Sample& sample : from.structure) {
+            const Eigen::Vector3f place = motion(sample.point);
+            if (conflicts_at(sample, place)) {
+                ++conflicts;
+            } else if (onto.sight()->reaches(place) && !shows_back(sample, place, motion.turn * sample.normal, onto)) {
+                ++in_view[scan];
+            }
+        }
+        for (const Sample& sample : from.flat) conflicts += conflicts_at(sample, motion(sample.point)) ? 1 : 0;
+    }
+    return {std::min(share(in_view[0], static_cast<double>(pair.moving.surface().structure.size())),
+                     share(in_view[1], static_cast<double>(pair.fixed.surface().structure.size()))),
+            share(conflicts, conflicts + in_view[0] + in_view[1])};
+}
+
 double overlap_share(const Pair& pair, const Pose& pose) {
     std::array<double, 2> shares{};
     parallel_for(2, pair.settings.threads, 1, [&](std::size_t scan) {

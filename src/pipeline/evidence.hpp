@@ -30,6 +30,15 @@ struct Evidence {
 /// Looks at this many samples of structure from each scan, and half as many flat ones. `voxel` sets the tolerances.
 Evidence weigh(const Pair& pair, const Pose& pose, float voxel, std::size_t structure, int threads = 1);
 
+/// A pose by lines of sight alone, which reach further than a scan's points form surfaces.
+struct Sighting {
+    double in_view = 0;   ///< the share of structure that faces the other scanner, for the scan where that is smaller
+    double conflict = 0;  ///< what either scanner saw through, as a share of the structure in view
+};
+
+/// All zero unless both scanners' positions are known.
+Sighting sight_only(const Pair& pair, const Pose& pose);
+
 /// The share of the smaller surface that lies near the other one.
 double overlap_share(const Pair& pair, const Pose& pose);
 

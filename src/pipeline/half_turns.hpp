@@ -6,7 +6,10 @@
 
 namespace gravreg {
 
-/// `pose` with either scan turned about its own middle, leaving out a turn that the scans plainly rule out.
-std::vector<Guess> half_turns(const Pair& pair, const Pose& pose);
+/// `pose` with either scan turned about its own middle.
+std::array<Pose, 2> half_turns(const Pair& pair, const Pose& pose);
+
+/// Those of them that overlap, and that the scans do not plainly rule out.
+std::vector<Guess> half_turn_guesses(const Pair& pair, const Pose& pose);
 
 }  // namespace gravreg

@@ -8,8 +8,8 @@
 namespace gravreg {
 namespace {
 
-/// A stray is one of at most two points in a block of 32^3 voxels.
-constexpr unsigned kStrayBlockShift = 3 * 5;
+/// A stray is one of at most two points in a block of 128^3 voxels. In a smaller block, so is a return from a far wall.
+constexpr unsigned kStrayBlockShift = 3 * 7;
 constexpr std::uint64_t kMostInStrayBlock = 2;
 constexpr double kMostStrayShare = 0.05;
 

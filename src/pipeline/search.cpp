@@ -94,6 +94,7 @@ public:
             const auto rival = outcome.contenders.begin() + find_spotless_rival(pair_, outcome.contenders).value_or(1);
             std::rotate(outcome.contenders.begin() + 1, rival, rival + 1);
         }
+        if (outcome.doubt == Doubt::kNone) add_spotless_half_turn(outcome);
         return outcome;
     }
 
@@ -109,6 +110,16 @@ private:
             if (contest_.distinct(contender.pose, leader()->pose)) found.push_back(contender);
         }
         return found;
+    }
+
+    void add_spotless_half_turn(Outcome& outcome) const {
+        const std::optional<Pose> turned = find_spotless_half_turn(pair_, fitted_);
+        if (!turned) return;
+        std::vector<Contender>& all = outcome.contenders;
+        const auto same = [&](const Contender& other) { return !contest_.distinct(other.pose, *turned); };
+        all.erase(std::remove_if(all.begin() + 1, all.end(), same), all.end());
+        all.insert(all.begin() + 1, {*turned, contest_.weigh_fully(*turned), *turned, fitted_.lot});
+        outcome.doubt = Doubt::kSpotlessRival;
     }
 
     void fit_leader() {
@@ -129,8 +140,9 @@ private:
         const Doubt doubt = doubt_alone(best->evidence, best->pose);
         if (doubt != Doubt::kNone) return doubt == Doubt::kNoStructure;
         const std::vector<Contender> others = rivals();
-        return (others.empty() || far_beats(best->evidence, others.front().evidence)) &&
-               outcome().doubt == Doubt::kNone;
+        if (!others.empty() && !far_beats(best->evidence, others.front().evidence)) return false;
+        const Outcome so_far = outcome();
+        return so_far.doubt == Doubt::kNone && !may_be_look_alike(pair_, so_far.contenders);
     }
 
     /// From here on, guesses take each scan's vertical from its own floors and walls, if either leans.
@@ -180,7 +192,7 @@ private:
         if (best == nullptr || doubt_alone(best->evidence, best->pose) != Doubt::kNone) return;
         if (turned_ && !contest_.distinct(*turned_, best->pose)) return;
         turned_ = best->pose;
-        enter_lot(half_turns(pair_, *turned_));
+        enter_lot(half_turn_guesses(pair_, *turned_));
     }
 
     void enter_lot(const std::vector<Guess>& guesses) {

@@ -1,5 +1,7 @@
 #include "pipeline/verdict.hpp"
 
+#include "pipeline/half_turns.hpp"
+
 namespace gravreg {
 namespace {
 
@@ -22,7 +24,7 @@ constexpr double kMarginForLackOfSupport = 12;
 /// A pose this far from the best one that still lands this much shows that the site repeats itself.
 constexpr float kDistantVoxels = 16;
 constexpr double kRepeatSupport = 0.25;
-constexpr double kMostAgainstForEach = 1.5;  // witnesses
+constexpr double kMostAgainstForEach = 1.25;  // witnesses
 
 /// What it takes for witnesses to single a pose out, whatever the scores.
 constexpr double kAttestedSupport = 0.2;
@@ -36,18 +38,28 @@ constexpr double kSameConflict = 0.002;
 constexpr double kSureMargin = 2;  // times the needed one
 constexpr double kSureSupport = 0.25;
 constexpr double kSureConflict = 0.05;
+constexpr double kSureAgainstForEach = 0.75;  // witnesses
 
-bool is_distant(const Pair& pair, const Contender& a, const Contender& b) {
-    return separation(pair, a.pose, b.pose) > kDistantVoxels * pair.voxel;
+bool is_distant(const Pair& pair, const Pose& a, const Pose& b) {
+    return separation(pair, a, b) > kDistantVoxels * pair.voxel;
+}
+
+bool is_spotless(double support, double conflict, const Evidence& best) {
+    return support >= kSpotlessSupport && conflict <= std::min(kSpotlessConflict, best.conflict() + kSameConflict);
+}
+
+/// The first contender's, if the site repeats itself; else none.
+Witnesses witnesses_among_repeats(const Pair& pair, const std::vector<Contender>& contenders) {
+    const auto repeats = [&](const Contender& other) {
+        return other.evidence.support() >= kRepeatSupport && is_distant(pair, contenders.front().pose, other.pose);
+    };
+    if (std::none_of(contenders.begin(), contenders.end(), repeats)) return {};
+    return count_witnesses(pair, contenders, 0);
 }
 
 /// Whether the first contender may join two parts of a repeating site that differ only in their contents.
 bool is_look_alike(const Pair& pair, const std::vector<Contender>& contenders) {
-    const auto repeats = [&](const Contender& other) {
-        return other.evidence.support() >= kRepeatSupport && is_distant(pair, contenders.front(), other);
-    };
-    if (std::none_of(contenders.begin(), contenders.end(), repeats)) return false;
-    const Witnesses witnesses = count_witnesses(pair, contenders, 0);
+    const Witnesses witnesses = witnesses_among_repeats(pair, contenders);
     return witnesses.against > 1 + kMostAgainstForEach * witnesses.in_favour;
 }
 
@@ -106,10 +118,19 @@ std::optional<std::size_t> find_spotless_rival(const Pair& pair, const std::vect
     if (pair.moving.scanner_sight() == nullptr || pair.fixed.scanner_sight() == nullptr) return std::nullopt;
     for (std::size_t k = 1; k < contenders.size(); ++k) {
         const Evidence& rival = contenders[k].evidence;
-        const double most = std::min(kSpotlessConflict, contenders.front().evidence.conflict() + kSameConflict);
-        if (rival.support() >= kSpotlessSupport && rival.conflict() <= most &&
-            is_distant(pair, contenders.front(), contenders[k])) {
+        if (is_spotless(rival.support(), rival.conflict(), contenders.front().evidence) &&
+            is_distant(pair, contenders.front().pose, contenders[k].pose)) {
             return k;
+        }
+    }
+    return std::nullopt;
+}
+
+std::optional<Pose> find_spotless_half_turn(const Pair& pair, const Contender& best) {
+    for (const Pose& turned : half_turns(pair, best.pose)) {
+        const Sighting sighting = sight_only(pair, turned);
+        if (is_spotless(sighting.in_view, sighting.conflict, best.evidence) && is_distant(pair, best.pose, turned)) {
+            return turned;
         }
     }
     return std::nullopt;
@@ -130,6 +151,11 @@ bool far_beats(const Evidence& best, const Evidence& rival) {
 
 bool is_strong(const Evidence& evidence) {
     return evidence.support() >= kSureSupport && evidence.conflict() <= kSureConflict;
+}
+
+bool may_be_look_alike(const Pair& pair, const std::vector<Contender>& contenders) {
+    const Witnesses witnesses = witnesses_among_repeats(pair, contenders);
+    return witnesses.against > kSureAgainstForEach * witnesses.in_favour;
 }
 
 }  // namespace gravreg

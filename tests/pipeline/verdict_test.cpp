@@ -1,4 +1,5 @@
 // Right, or it says so: simulated pairs with a pose, with several, and with none.
+#include "pipeline/scan.hpp"
 #include "registering.hpp"
 
 namespace gravreg::test {
@@ -61,11 +62,20 @@ TEST(Verdict, ARoomThatFitsHalfATurnRoundIsAmbiguous) {
 
 // The half-turn that brings the scanners together lands most, and in an empty room nothing can speak against it.
 TEST(Verdict, ALongEmptyRoomIsNotFoldedInHalf) {
-    for (const double length : {18, 36}) {
-        const Xyz source = moved(yaw_and_shift(35, 0, 0, 0), empty_room(length - 3, 4.5, length, 0.25));
-        const Registered done = register_points(source, empty_room(4, 2, length, 0.25));
+    for (const auto& [length, step_deg] : {std::pair(18, 0.25), {36, 0.25}, {24, 0.6}, {50, 0.6}, {80, 0.6}}) {
+        const Xyz source = moved(yaw_and_shift(35, 0, 0, 0), empty_room(length - 3, 4.5, length, step_deg));
+        const Registered done = register_points(source, empty_room(4, 2, length, step_deg));
         EXPECT_EQ(done.verdict(), "ambiguous") << length << ": " << done.reason();
     }
+}
+
+TEST(Verdict, TheSparseReturnsOfAFarWallAreNotStrays) {
+    Xyz room = empty_room(4, 2, 100);
+    room.insert(room.end(), {300, 0, 0});
+    const TempFolder folder;
+    Timings timings;
+    const Scan scan(folder.write("room.ply", ply_of(room)), Settings(), timings);
+    EXPECT_NEAR(scan.facts().bounds.max().x(), 96, scan.voxel());
 }
 
 TEST(Verdict, ObjectsSettleARailwayWhoseHalfTurnScoresNearlyAsWell) {
@@ -87,6 +97,14 @@ TEST(Verdict, TheHalfTurnOfASymmetricHallIsNotTrusted) {
     const SimulatedPair pair({"hall", 2, 2, 29.1}, 500000);
     const Registered done = register_points(pair.source, pair.target);
     EXPECT_TRUE(done.status == 3 || is_aligned(done, pair.truth, 0.1, 0.05)) << done.reason();
+}
+
+// The first few rivals leave this mirror image enough witnesses; the rest show that they land under other poses too.
+TEST(Verdict, TheSearchGoesOnWhileWitnessesSpeakAgainstALookAlike) {
+    const SimulatedPair pair({"hall", 3029, 2, 90.1}, 500000);
+    const Registered done = register_points(pair.source, pair.target);
+    EXPECT_EQ(done.verdict(), "ambiguous");
+    EXPECT_TRUE(contains(done.reason(), "only look alike")) << done.reason();
 }
 
 /// The side of a lumpy ball that faces an azimuth, evenly sampled, in a frame whose origin says nothing.
