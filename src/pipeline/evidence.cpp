@@ -35,10 +35,13 @@ bool lies_on(const gk_spread& spread, const Sample& sample, const Eigen::Vector3
     return spread.count >= 2 && across < kMostAcross * (c[0] + c[3] + c[5]);
 }
 
+bool is_seen_through(const ScanModel& onto, const Eigen::Vector3f& place, float voxel) {
+    return onto.sight() != nullptr && onto.sight()->sees_through(place, kConflictDepth * voxel);
+}
+
 /// How much it counts against a pose that it puts something at `place`, away from the surface of `onto`.
 double objection(const ScanModel& onto, const Eigen::Vector3f& place, float voxel) {
-    if (onto.sight() != nullptr && onto.sight()->sees_through(place, kConflictDepth * voxel))
-        return onto.conflict_weight();
+    if (is_seen_through(onto, place, voxel)) return onto.conflict_weight();
     if (onto.floor_plan() != nullptr && onto.floor_plan()->is_open(place))
         return kFloorPlanWeight * onto.conflict_weight();
     return 0;
@@ -121,7 +124,7 @@ Evidence weigh(const Pair& pair, const Pose& pose, float voxel, std::size_t stru
 }
 
 Sighting sight_only(const Pair& pair, const Pose& pose) {
-    if (pair.moving.scanner_sight() == nullptr || pair.fixed.scanner_sight() == nullptr) return {};
+    if (!both_scanners_known(pair)) return {};
     std::array<double, 2> in_view{};
     double conflicts = 0;
     for (std::size_t scan = 0; scan < 2; ++scan) {
@@ -129,7 +132,7 @@ Sighting sight_only(const Pair& pair, const Pose& pose) {
         const ScanModel& onto = scan == 0 ? pair.fixed : pair.moving;
         const Motion motion(scan == 0 ? pose : pose.inverse());
         const auto conflicts_at = [&](const Sample& sample, const Eigen::Vector3f& place) {
-            return sample.solid && onto.sight()->sees_through(place, kConflictDepth * pair.voxel);
+            return sample.solid && is_seen_through(onto, place, pair.voxel);
         };
         for (const Sample& sample : from.structure) {
             const Eigen::Vector3f place = motion(sample.point);

@@ -25,20 +25,23 @@ Sight::Sight(const Points& points, float voxel, const Eigen::Vector3f& scanner)
     gk_range_widen(ranges_.data());
 }
 
+float Sight::range_along(const Eigen::Vector3f& offset) const {
+    return ranges_[static_cast<std::size_t>(gk_range_pixel(offset.data()))];
+}
+
 bool Sight::sees_through(const Eigen::Vector3f& place, float margin) const {
     const Eigen::Vector3f offset = place - scanner_;
-    const float seen = ranges_[static_cast<std::size_t>(gk_range_pixel(offset.data()))];
+    const float seen = range_along(offset);
     return seen < kInfinity && 1.01F * offset.norm() + margin + voxel_ < seen;
 }
 
 bool Sight::hides(const Eigen::Vector3f& place) const {
     const Eigen::Vector3f offset = place - scanner_;
-    return offset.norm() > 1.3F * ranges_[static_cast<std::size_t>(gk_range_pixel(offset.data()))] + 3 * voxel_;
+    return offset.norm() > 1.3F * range_along(offset) + 3 * voxel_;
 }
 
 bool Sight::reaches(const Eigen::Vector3f& place) const {
-    const Eigen::Vector3f offset = place - scanner_;
-    return ranges_[static_cast<std::size_t>(gk_range_pixel(offset.data()))] < kInfinity && !hides(place);
+    return range_along(place - scanner_) < kInfinity && !hides(place);
 }
 
 FloorPlan::FloorPlan(const Points& points, float voxel) : cell_(2 * voxel) {

@@ -23,6 +23,8 @@ public:
     std::size_t memory_bytes() const { return ranges_.size() * sizeof(float); }
 
 private:
+    float range_along(const Eigen::Vector3f& offset) const;
+
     Eigen::Vector3f scanner_;
     float voxel_;
     std::vector<float> ranges_;

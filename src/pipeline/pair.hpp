@@ -13,6 +13,10 @@ struct Pair {
     const Settings& settings;
 };
 
+inline bool both_scanners_known(const Pair& pair) {
+    return pair.moving.scanner_sight() != nullptr && pair.fixed.scanner_sight() != nullptr;
+}
+
 /// Up, in each local frame.
 struct Verticals {
     Eigen::Vector3d moving = Eigen::Vector3d::UnitZ();

@@ -158,7 +158,7 @@ std::vector<Guess> search_plan(const Pair& pair, const PlanEffort& effort, const
     const Plan moving = plan_of(pair.moving, up.moving);
     const Plan fixed = plan_of(pair.fixed, up.fixed);
     const float cell = std::max({moving.radius / cells, fixed.radius / (kMostRadiusRatio * cells), pair.voxel});
-    const bool sides_known = pair.moving.scanner_sight() != nullptr && pair.fixed.scanner_sight() != nullptr;
+    const bool sides_known = both_scanners_known(pair);
     const std::vector<gk_wall> source = walls_of(pair.moving, moving, cell, !sides_known);
     const std::vector<gk_wall> target = walls_of(pair.fixed, fixed, cell, false);
 

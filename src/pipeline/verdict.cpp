@@ -115,7 +115,7 @@ std::size_t choose_leader(const Pair& pair, const std::vector<Contender>& rankin
 
 std::optional<std::size_t> find_spotless_rival(const Pair& pair, const std::vector<Contender>& contenders) {
     // Without both scanners, too little space is known to be empty for a lack of conflicts to mean anything.
-    if (pair.moving.scanner_sight() == nullptr || pair.fixed.scanner_sight() == nullptr) return std::nullopt;
+    if (!both_scanners_known(pair)) return std::nullopt;
     for (std::size_t k = 1; k < contenders.size(); ++k) {
         const Evidence& rival = contenders[k].evidence;
         if (is_spotless(rival.support(), rival.conflict(), contenders.front().evidence) &&
