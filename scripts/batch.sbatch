@@ -16,7 +16,16 @@ set -euo pipefail
 
 flags=(--threads "${SLURM_CPUS_PER_TASK:-1}")
 if [[ ${SLURM_ARRAY_TASK_ID:-} ]]; then
-    index=$(((SLURM_ARRAY_TASK_ID - ${SLURM_ARRAY_TASK_MIN:-1}) / ${SLURM_ARRAY_TASK_STEP:-1} + 1))
-    flags+=(--shard "$index/$SLURM_ARRAY_TASK_COUNT")
+    first=${SLURM_ARRAY_TASK_MIN:-1} step=${SLURM_ARRAY_TASK_STEP:-1} count=$SLURM_ARRAY_TASK_COUNT
+    last=${SLURM_ARRAY_TASK_MAX:-$((first + step * (count - 1)))}
+    index=$(((SLURM_ARRAY_TASK_ID - first) / step + 1))
+    # Of a list, Slurm tells a task only the first, the last and the count. That gives its place in a list of two.
+    if ((count == 2)); then
+        index=$((SLURM_ARRAY_TASK_ID == first ? 1 : 2))
+    elif ((last - first != step * (count - 1) || index > count)); then
+        echo "batch.sbatch: the array must be a range, such as --array=1-$count, and not a list" >&2
+        exit 2
+    fi
+    flags+=(--shard "$index/$count")
 fi
 exec "${GRAVREG:-gravreg}" batch "$@" "${flags[@]}"

@@ -8,7 +8,9 @@
 #include "folder_flags.hpp"
 #include "io_flags.hpp"
 #include "report/batch_report.hpp"
+#include "report/pair_figures.hpp"
 #include "settings_flags.hpp"
+#include "setup_flags.hpp"
 #include "site/batch/batch.hpp"
 
 namespace gravreg::cli {
@@ -36,13 +38,17 @@ site::BatchOptions options_from(const Arguments& arguments) {
     options.shard = shard_from(arguments);
     options.clouds = !arguments.has("no-clouds");
     options.force = arguments.has("force");
+    options.cloud_extension = cloud_extension(arguments);
     options.write = write_options(arguments);
     options.cache_bytes = cache_bytes(arguments, options.cache_bytes);
-    options.success_rotation_deg = arguments.positive_number("success-rotation").value_or(options.success_rotation_deg);
-    options.success_translation = arguments.positive_number("success-translation");
+    options.success.rotation_deg = arguments.positive_number("success-rotation").value_or(options.success.rotation_deg);
+    options.success.translation = arguments.positive_number("success-translation");
     options.settings_for = [&arguments](const std::filesystem::path& config) {
         return settings_from(arguments, config);
     };
+    options.draw_pair = report::pair_figures;
+    options.write_report = report::write_batch_report;
+    options.advise = advice_in_folder;
     options.say = say;
     return options;
 }
@@ -58,7 +64,7 @@ int print_plan(const site::BatchPlan& plan, const site::Shard& shard, bool json)
         const site::Scene& scene = plan.scenes[pair.scene];
         if (&scene != last) {
             say(scene.name + ": " + site::layout_name(scene.layout) + " layout, " +
-                report::counted(scene.scans.size(), "scan") + (scene.config.empty() ? "" : ", its own gravreg.conf"));
+                counted(scene.scans.size(), "scan") + (scene.config.empty() ? "" : ", its own gravreg.conf"));
         }
         last = &scene;
         if (!pair.error.empty()) say("error: " + pair.error);
@@ -84,7 +90,7 @@ void print_summary(const site::BatchResult& result) {
             std::cout << ", mean errors " << report::rounded(*scene.mean_rotation_error_deg) << " deg and "
                       << report::rounded(*scene.mean_translation_error);
         }
-        if (scene.mean_seconds) std::cout << ", " << report::fixed(*scene.mean_seconds, 2) << " s a pair";
+        if (scene.mean_seconds) std::cout << ", " << fixed(*scene.mean_seconds, 2) << " s a pair";
         std::cout << '\n';
     }
 }
@@ -101,7 +107,7 @@ Json to_json(const site::BatchResult& result) {
                           {"mean_translation_error", number_or_null(scene.mean_translation_error)},
                           {"mean_seconds", number_or_null(scene.mean_seconds)}});
     }
-    for (const report::PairRow& row : result.rows) {
+    for (const site::PairRow& row : result.rows) {
         pairs.push_back({{"scene", row.scene},
                          {"source", row.source},
                          {"target", row.target},
@@ -111,7 +117,11 @@ Json to_json(const site::BatchResult& result) {
                          {"translation_error", row.truth_error ? Json(row.truth_error->translation) : Json()},
                          {"seconds", number_or_null(row.seconds)}});
     }
-    return {{"scenes", scenes}, {"pairs", pairs}, {"reused", result.reused}, {"scans_read", result.scans_read}};
+    return {{"scenes", scenes},
+            {"pairs", pairs},
+            {"reused", result.reused},
+            {"scans_read", result.scans_read},
+            {"rejudged", result.rejudged}};
 }
 
 int run_batch(const Arguments& arguments) {
@@ -137,7 +147,7 @@ int run_batch(const Arguments& arguments) {
     say(options.shard ? "when all shards are done, run this without --shard for the table and the report"
                       : "report: " + (options.output / "report.html").string());
     int status = kDone;
-    for (const report::PairRow& row : result.rows) {
+    for (const site::PairRow& row : result.rows) {
         if (!row.error.empty()) return kFileError;
         if (!row.aligned()) status = kNotTrusted;
     }

@@ -1,7 +1,5 @@
 #include "command_line.hpp"
 
-#include <omp.h>
-
 #include <boost/program_options.hpp>
 #include <charconv>
 #include <cmath>
@@ -9,12 +7,14 @@
 #include <sstream>
 #include <string_view>
 
+#include "base/parallel.hpp"
+
 namespace gravreg::cli {
 namespace {
 
 namespace po = boost::program_options;
 
-constexpr int kMostThreads = 1024;
+constexpr int kMostThreads = GRB_MOST_THREADS;
 
 po::options_description describe_flags(const Command& command) {
     std::vector<Flag> flags = command.flags;
@@ -96,7 +96,7 @@ std::optional<std::array<double, 3>> Arguments::triple(const std::string& flag) 
 
 int Arguments::threads() const {
     const auto word = text("threads");
-    if (!word) return omp_get_max_threads();
+    if (!word) return default_threads();
     const auto value = finite_number(*word);
     if (!value || *value < 1 || *value > kMostThreads || *value != std::floor(*value)) {
         refuse("threads", "a whole number from 1 to " + std::to_string(kMostThreads), *word);

@@ -17,6 +17,8 @@ constexpr std::size_t kMebibyte = 1 << 20;
 std::vector<Flag> folder_flags(const std::vector<Flag>& own, std::size_t default_cache_bytes) {
     std::vector<Flag> flags = {{"output,o", "OUT", "folder for the results; the same command carries on in it"}};
     flags.insert(flags.end(), own.begin(), own.end());
+    flags.push_back({"cloud-format", "FORMAT", "of written clouds: pcd (default), ply, las, laz or e57"});
+    flags.push_back({"split-scans", "", "take each scan of a file alone, even if they are registered"});
     flags.push_back(
         {"cache", "MIB",
          "memory for scans kept between pairs (default: " + std::to_string(default_cache_bytes / kMebibyte) + ")"});
@@ -35,6 +37,20 @@ std::filesystem::path output_folder(const Arguments& arguments) {
     std::string folder = arguments.text("output").value_or("");
     if (folder.empty()) throw UsageError("expected a folder for the results: -o OUT");
     return folder;
+}
+
+std::string cloud_extension(const Arguments& arguments) {
+    const std::string format = arguments.text("cloud-format").value_or("pcd");
+    std::string extension = "." + format;
+    if (std::count(io::kCloudExtensions.begin(), io::kCloudExtensions.end(), extension) == 0) {
+        throw UsageError("--cloud-format takes pcd, ply, las, laz or e57, not '" + format + "'");
+    }
+    if (arguments.has("compress") && format != "pcd") throw UsageError("--compress is for --cloud-format pcd only");
+    if (arguments.has("offset") && format != "pcd" && format != "ply") {
+        throw UsageError("--offset is for --cloud-format pcd and ply only; the others hold map coordinates");
+    }
+    if (!arguments.has("no-clouds") && !arguments.has("dry-run")) io::check_scan_format("*" + extension);
+    return extension;
 }
 
 std::size_t cache_bytes(const Arguments& arguments, std::size_t fallback) {

@@ -16,6 +16,8 @@ std::vector<Flag> folder_flags(const std::vector<Flag>& own, std::size_t default
 /// The one operand, DIR.
 std::filesystem::path input_folder(const Arguments& arguments);
 std::filesystem::path output_folder(const Arguments& arguments);
+/// What --cloud-format asks for, once it is known that it can be written.
+std::string cloud_extension(const Arguments& arguments);
 std::size_t cache_bytes(const Arguments& arguments, std::size_t fallback);
 
 /// Runs a command, for which a request that cannot be met is wrong usage.

@@ -1,4 +1,4 @@
-// gravreg info: describes one scan.
+// gravreg info: describes one file.
 #include <algorithm>
 #include <cmath>
 #include <iomanip>
@@ -8,17 +8,21 @@
 
 #include "commands.hpp"
 #include "io/reader.hpp"
+#include "io/records/scan_list.hpp"
+#include "io/text/cells.hpp"
 #include "io_flags.hpp"
 
 namespace gravreg::cli {
 namespace {
 
+using Json = nlohmann::ordered_json;
 using Triple = std::array<double, 3>;
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 struct Summary {
-    void add(const io::PointChunk& chunk) {
+    /// With `posed`, no-returns stay out of the bounds: the file has them at the scanner, and not at the site's origin.
+    void add(const io::PointChunk& chunk, bool posed) {
         Summary part;  // local, so that it stays in registers
         for (const double* p = chunk.xyz; p != chunk.xyz + 3 * chunk.count; p += 3) {
             // 0 * v is 0 for every finite v, and NaN otherwise.
@@ -26,7 +30,10 @@ struct Summary {
                 ++part.not_finite;
                 continue;
             }
-            part.no_returns += p[0] == 0 && p[1] == 0 && p[2] == 0;
+            if (p[0] == 0 && p[1] == 0 && p[2] == 0) {
+                ++part.no_returns;
+                if (posed) continue;
+            }
             for (std::size_t k = 0; k < 3; ++k) {
                 part.min[k] = std::min(part.min[k], p[k]);
                 part.max[k] = std::max(part.max[k], p[k]);
@@ -47,6 +54,8 @@ struct Summary {
         }
     }
 
+    bool has_bounds() const { return min[0] <= max[0]; }
+
     std::uint64_t points = 0;
     std::uint64_t not_finite = 0;
     std::uint64_t no_returns = 0;
@@ -54,20 +63,59 @@ struct Summary {
     Triple max{-kInfinity, -kInfinity, -kInfinity};
 };
 
-void print_json(const io::ScanReader& reader, const Summary& summary) {
-    using Json = nlohmann::ordered_json;
+Summary summarise(io::ScanReader& reader, bool posed, int threads) {
+    std::vector<Summary> parts(threads);
+    reader.read_points(threads, [&](const io::PointChunk& chunk, int worker) { parts[worker].add(chunk, posed); });
+    Summary summary;
+    for (const Summary& part : parts) summary.add(part);
+    return summary;
+}
+
+/// The scans of an E57 or PTX file.
+struct Contents {
+    std::shared_ptr<const io::ScanList> list;
+    std::vector<std::uint64_t> finite_points;  ///< by scan
+};
+
+Json to_json(const io::StoredScan& scan, std::uint64_t finite_points) {
+    Json rows = Json::array();
+    for (auto row = scan.pose.begin(); row != scan.pose.end(); row += 4)
+        rows.push_back({row[0], row[1], row[2], row[3]});
+    return {{"name", scan.name},
+            {"points", finite_points},
+            {"count", scan.points},
+            {"pose", rows},
+            {"scanner", scan.position}};
+}
+
+Json to_json(const std::optional<io::Unit>& unit) {
+    return unit ? Json(unit->name) : Json();
+}
+
+void print_json(const io::ScanReader& reader, const Contents& contents, const Summary& summary) {
     const io::ScanHeader& header = reader.header();
-    const Json object{
+    Json object{
         {"format", header.format},
         {"points", summary.points},
         {"not_finite", summary.not_finite},
         {"no_returns", summary.no_returns},
-        {"min", summary.points > 0 ? Json(summary.min) : Json()},
-        {"max", summary.points > 0 ? Json(summary.max) : Json()},
+        {"withheld", reader.withheld_points()},
+        {"min", summary.has_bounds() ? Json(summary.min) : Json()},
+        {"max", summary.has_bounds() ? Json(summary.max) : Json()},
         {"fields", header.fields},
+        {"system", header.system.empty() ? Json() : Json(header.system)},
+        {"unit", header.units.degrees ? Json("degrees") : to_json(header.units.horizontal)},
+        {"z_unit", to_json(header.units.of_z())},
         {"scanner", header.scanner ? Json(*header.scanner) : Json()},
         {"warnings", reader.warnings()},
     };
+    if (const auto& list = contents.list) {
+        object["registered"] = list->registered();
+        Json& scans = object["scans"] = Json::array();
+        for (const io::StoredScan& scan : list->scans()) {
+            scans.push_back(to_json(scan, contents.finite_points[scans.size()]));
+        }
+    }
     std::cout << object.dump(-1, ' ', false, Json::error_handler_t::replace) << '\n';
 }
 
@@ -81,17 +129,21 @@ void print_triple(const char* text, const Triple& triple) {
     std::cout << '\n';
 }
 
-void print_text(const std::string& path, const io::ScanHeader& header, const Summary& summary) {
+void print_text(const std::string& path, const io::ScanReader& reader, const Summary& summary) {
+    const io::ScanHeader& header = reader.header();
     std::cout << path << '\n';
     label("format") << header.format << '\n';
     label("points") << summary.points;
     if (summary.no_returns > 1) std::cout << ", of which " << summary.no_returns << " are no-returns at (0, 0, 0)";
     if (summary.not_finite > 0) std::cout << ", and " << summary.not_finite << " more without finite coordinates";
+    if (reader.withheld_points() > 0) std::cout << ", and " << reader.withheld_points() << " more that are withheld";
     std::cout << '\n';
+    if (!header.system.empty()) label("system") << io::quote(header.system) << '\n';
+    label("unit") << (header.units.words().empty() ? "not stated" : header.units.words()) << '\n';
     label("fields");
     for (std::size_t i = 0; i < header.fields.size(); ++i) std::cout << (i == 0 ? "" : " ") << header.fields[i];
     std::cout << '\n';
-    if (summary.points > 0) {
+    if (summary.has_bounds()) {
         const Triple& min = summary.min;
         const Triple& max = summary.max;
         print_triple("min", min);
@@ -101,21 +153,43 @@ void print_text(const std::string& path, const io::ScanHeader& header, const Sum
     if (header.scanner) print_triple("scanner", *header.scanner);
 }
 
+void print_scans(const Contents& contents) {
+    const io::ScanList& list = *contents.list;
+    constexpr double kDegreesInRadian = 57.29577951308232;
+    label("scans") << list.scans().size() << (list.registered() ? ", each in its own place\n" : ", not registered\n");
+    std::cout << "     scan      points     scanner x     scanner y     scanner z  heading  name\n" << std::fixed;
+    for (std::size_t i = 0; i < list.scans().size(); ++i) {
+        const io::StoredScan& scan = list.scans()[i];
+        std::cout << std::setw(9) << i + 1 << std::setw(12) << contents.finite_points[i] << std::setprecision(4);
+        for (const double value : scan.position) std::cout << ' ' << std::setw(13) << value;
+        std::cout << std::setprecision(2) << std::setw(9) << std::atan2(scan.pose[4], scan.pose[0]) * kDegreesInRadian
+                  << (scan.name.empty() ? "" : "  " + io::quote(scan.name)) << '\n';
+    }
+}
+
 int run_info(const Arguments& arguments) {
     if (arguments.operands().size() != 1) throw UsageError("info takes one file");
     const std::string& path = arguments.operands()[0];
     const int threads = arguments.threads();
-    const auto reader = io::open_scan(path, read_options(arguments));
-    std::vector<Summary> parts(threads);
-    reader->read_points(threads, [&](const io::PointChunk& chunk, int worker) { parts[worker].add(chunk); });
-    Summary summary;
-    for (const Summary& part : parts) summary.add(part);
+    const io::ReadOptions options = read_options(arguments);
+    Contents contents{io::list_scans(path, options), {}};
+    const auto reader = io::open_scan(path, options, {contents.list, std::nullopt});
+    const std::size_t scans = contents.list ? contents.list->scans().size() : 0;
+    Summary summary = contents.list ? Summary() : summarise(*reader, false, threads);
+    for (std::size_t i = 0; i < scans; ++i) {
+        const auto own = scans > 1 ? io::open_scan(path, options, {contents.list, i}) : nullptr;
+        const Summary part =
+            summarise(own ? *own : *reader, contents.list->scans()[i].pose != io::kIdentityPose, threads);
+        contents.finite_points.push_back(part.points);
+        summary.add(part);
+    }
 
     for (const std::string& warning : reader->warnings()) std::cerr << "gravreg: warning: " << warning << '\n';
     if (arguments.json()) {
-        print_json(*reader, summary);
+        print_json(*reader, contents, summary);
     } else {
-        print_text(path, reader->header(), summary);
+        print_text(path, *reader, summary);
+        if (scans > 1) print_scans(contents);
     }
     return kDone;
 }
@@ -124,7 +198,7 @@ int run_info(const Arguments& arguments) {
 
 Command info_command() {
     return {"info",
-            "describe a scan: its format, points, fields and bounds",
+            "describe a file: its format, points, fields, bounds and scans",
             "info FILE",
             "  gravreg info scan1.las\n"
             "  gravreg info survey.csv --columns id,y,x,z --decimal comma --json\n",

@@ -4,12 +4,15 @@
 #include <iostream>
 
 #include "commands.hpp"
-#include "io/output_file.hpp"
-#include "io/pose_file.hpp"
+#include "io/file/output_file.hpp"
+#include "io/text/pose_file.hpp"
+#include "io/text/text.hpp"
 #include "io_flags.hpp"
+#include "pipeline/diagnose/diagnose.hpp"
 #include "register_output.hpp"
 #include "report/pair_report.hpp"
 #include "settings_flags.hpp"
+#include "setup_flags.hpp"
 
 namespace gravreg::cli {
 namespace {
@@ -32,19 +35,11 @@ private:
     bool shown_;
 };
 
-Direction gravity_of(const Arguments& arguments, const std::string& flag, Settings settings) {
-    try {
-        if (const auto value = arguments.text(flag)) apply_setting("gravity", *value, settings);
-    } catch (const std::invalid_argument& error) {
-        throw UsageError("--" + flag.substr(0, flag.find("gravity")) + error.what());
-    }
-    return settings.gravity;
-}
-
-std::optional<Pose> pose_from(const Arguments& arguments, const std::string& flag, const Settings& settings) {
+std::optional<Pose> pose_from(const Arguments& arguments, const std::string& flag, const MendedPair& pair,
+                              const Settings& settings) {
     const std::optional<std::string> file = arguments.text(flag);
     if (!file) return std::nullopt;
-    return pose_from_rows(io::read_pose(*file, settings.read));
+    return pose_from_rows(pair.read_pose(*file, settings.read));
 }
 
 void check_outputs(const Arguments& arguments) {
@@ -53,7 +48,7 @@ void check_outputs(const Arguments& arguments) {
         if (const auto file = arguments.text(flag)) inputs.emplace_back(*file);
     }
     std::vector<std::string> outputs;
-    for (const std::string flag : {"output", "matrix", "report"}) {
+    for (const std::string flag : {"output", "matrix", "report", "save-matches"}) {
         const std::optional<std::string> file = arguments.text(flag);
         if (!file) continue;
         for (const std::string& other : outputs) {
@@ -68,15 +63,16 @@ void check_outputs(const Arguments& arguments) {
     }
 }
 
-void write_results(const Arguments& arguments, const io::Pose& pose, Timings& timings, RegisterRun& run) {
+void write_results(const Arguments& arguments, const io::ScanChoice& source_scan, const io::Pose& pose,
+                   Timings& timings, RegisterRun& run) {
     if (const auto file = arguments.text("output")) {
         const StageTimer timer(timings, "write");
         io::Bounds bounds;
         Eigen::Vector3d::Map(bounds.min.data()) = run.scans.source->facts().bounds.min();
         Eigen::Vector3d::Map(bounds.max.data()) = run.scans.source->facts().bounds.max();
-        const io::WriteResult result =
-            io::write_moved_scan({run.source_name, pose, bounds}, run.target_name, *file, run.settings.read,
-                                 write_options(arguments), run.settings.threads);
+        const io::WriteResult result = io::write_moved_scan(
+            {run.source_name, pose, io::is_rigid(pose) ? std::optional(bounds) : std::nullopt, source_scan},
+            run.target_name, *file, run.settings.read, write_options(arguments), run.settings.threads);
         run.notes.insert(run.notes.end(), result.notes.begin(), result.notes.end());
         run.written.push_back(*file);
     }
@@ -86,35 +82,64 @@ void write_results(const Arguments& arguments, const io::Pose& pose, Timings& ti
     }
 }
 
+std::string matches_text(const Alignment& alignment) {
+    std::string text;
+    for (std::size_t i = 0; i < alignment.source_matches.size(); i += 3) {
+        for (std::size_t k = 0; k < 6; ++k) {
+            text += io::format_number((k < 3 ? alignment.source_matches : alignment.target_matches)[i + k % 3]);
+            text += k < 5 ? ' ' : '\n';
+        }
+    }
+    return text;
+}
+
 int run_register(const Arguments& arguments) {
     const auto start = std::chrono::steady_clock::now();
     if (arguments.operands().size() != 2) throw UsageError("register takes two scans: SOURCE TARGET");
     const std::string& source_name = arguments.operands()[0];
     const std::string& target_name = arguments.operands()[1];
     Settings settings = settings_from(arguments);
-    const Direction target_gravity = gravity_of(arguments, "target-gravity", settings);
-    settings.gravity = gravity_of(arguments, "source-gravity", settings);
-    const std::unique_ptr<io::ScanReader> source = io::open_scan(source_name, settings.read);
-    const std::unique_ptr<io::ScanReader> target = io::open_scan(target_name, settings.read);
-    const std::optional<Pose> truth = pose_from(arguments, "truth", settings);
-    const std::optional<Pose> initial = pose_from(arguments, "initial", settings);
+    const Direction target_gravity = gravity_from(arguments, "target-gravity", settings.gravity);
+    settings.gravity = gravity_from(arguments, "source-gravity", settings.gravity);
+    const io::ScanChoice source_scan = chosen_scan(arguments, "source-scan", source_name, settings.read);
+    const io::ScanChoice target_scan = chosen_scan(arguments, "target-scan", target_name, settings.read);
+    const MendedPair pair(
+        arguments, settings.read, [&](const auto& options) { return io::open_scan(source_name, options, source_scan); },
+        [&](const auto& options) { return io::open_scan(target_name, options, target_scan); });
+    settings.gravity = pair.in_source(settings.gravity);
+    const std::optional<Pose> truth = pose_from(arguments, "truth", pair, settings);
+    const std::optional<Pose> initial = pose_from(arguments, "initial", pair, settings);
     check_outputs(arguments);
+    if (const auto file = arguments.text("output")) {
+        io::check_moved_scan({source_name, io::kIdentityPose, std::nullopt, source_scan},
+                             {target_name, io::kIdentityPose, std::nullopt, target_scan}, *file, settings.read,
+                             write_options(arguments));
+    }
 
     Timings timings;
     std::optional<StageLine> stage_line(std::in_place, timings);
-    const ScanPair scans = load_pair(*source, *target, settings, target_gravity, timings);
-    const Alignment alignment = align_scans(*scans.source, *scans.target, settings, timings, initial);
+    const ScanPair scans = load_pair(*pair.source, *pair.target, settings, target_gravity, timings);
+    Alignment alignment = align_scans(*scans.source, *scans.target, settings, timings, initial);
+    explain(alignment, settings, flag_names());
+    const std::optional<SetupFault> fault = check_setup(*scans.source, *scans.target, settings, timings, alignment);
+    if (fault) alignment.advice = advice_on(*fault);
 
-    RegisterRun run{source_name, target_name, scans, alignment, settings, truth, timings, alignment.notes, {}};
-    for (const Scan* scan : {scans.target.get(), scans.source.get()}) {
-        run.notes.insert(run.notes.begin(), scan->facts().warnings.begin(), scan->facts().warnings.end());
-    }
+    RegisterRun run{
+        source_name, target_name, scans, alignment, settings, truth, timings, json::notes_of(scans, alignment), {}};
+    if (fault) run.setup = name_of(*fault);
+    run.as_stored = [&](const Pose& pose) { return pose_from_rows(pair.as_stored(pose_rows(pose))); };
+    if (source_scan.index) run.notes.push_back("The source is " + scan_label(source_name, source_scan) + ".");
+    if (target_scan.index) run.notes.push_back("The target is " + scan_label(target_name, target_scan) + ".");
     const bool aligned = alignment.verdict == Verdict::kAligned;
     if (alignment.pose && (aligned || arguments.has("force"))) {
-        write_results(arguments, pose_rows(*alignment.pose), timings, run);
+        write_results(arguments, source_scan, pair.as_stored(pose_rows(*alignment.pose)), timings, run);
     } else if (arguments.has("output") || arguments.has("matrix")) {
         run.notes.emplace_back(alignment.pose ? "No cloud or matrix was written; --force writes the untrusted pose."
                                               : "No cloud or matrix was written, as there is no pose.");
+    }
+    if (const auto file = arguments.text("save-matches")) {
+        io::write_file(*file, matches_text(alignment));
+        run.written.push_back(*file);
     }
     if (const auto file = arguments.text("report")) {
         const StageTimer timer(timings, "report");
@@ -127,7 +152,7 @@ int run_register(const Arguments& arguments) {
     for (const std::string& note : run.notes) std::cerr << "gravreg: " << note << '\n';
     if (arguments.json()) {
         if (!aligned) std::cerr << "gravreg: " << verdict_name(alignment.verdict) << ": " << alignment.reason << '\n';
-        print_json(std::cout, run);
+        std::cout << json::alignment_json(run) << '\n';
     } else {
         print_summary(std::cout, run);
     }
@@ -138,17 +163,20 @@ int run_register(const Arguments& arguments) {
 
 Command register_command() {
     std::vector<Flag> flags{
-        {"output,o", "FILE", "write the aligned source: .pcd, .ply or .las"},
+        {"output,o", "FILE", "write the aligned source: .pcd, .ply, .las, .laz or .e57"},
         {"matrix", "FILE", "write the pose as four rows of text"},
         {"report", "FILE", "write an HTML report with pictures, whatever the verdict"},
         {"force", "", "write the cloud and the matrix whatever the verdict"},
         {"initial", "FILE", "refine and judge this pose"},
         {"truth", "FILE", "print the error against this pose"},
+        {"save-matches", "FILE", "write the matches that the solver got, as solve reads them"},
         {"no-refine", "", "report the solver's 4-DOF pose"},
+        {"source-scan", "SCAN", "one scan of a source that holds several, by name or number; or all, as one cloud"},
+        {"target-scan", "SCAN", "the same for the target"},
         {"source-gravity", "X,Y,Z", "down direction of the source alone"},
         {"target-gravity", "X,Y,Z", "down direction of the target alone"},
     };
-    for (const std::vector<Flag>& more : {settings_flags(), write_flags()})
+    for (const std::vector<Flag>& more : {setup_flags(), settings_flags(), write_flags()})
         flags.insert(flags.end(), more.begin(), more.end());
     return {"register",
             "Aligns one scan with another, and says whether the pose can be trusted.",

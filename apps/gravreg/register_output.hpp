@@ -1,25 +1,14 @@
-// What `register` prints: a summary for people, or JSON for programs.
+// What `register` prints for people.
 #pragma once
 
 #include <ostream>
 
-#include "pipeline/align.hpp"
+#include "json/alignment_json.hpp"
 
 namespace gravreg::cli {
 
-struct RegisterRun {
-    const std::string& source_name;
-    const std::string& target_name;
-    const ScanPair& scans;
-    const Alignment& alignment;
-    const Settings& settings;
-    const std::optional<Pose>& truth;
-    const Timings& timings;
-    std::vector<std::string> notes;
-    std::vector<std::string> written;
-};
+using json::RegisterRun;
 
 void print_summary(std::ostream& out, const RegisterRun& run);
-void print_json(std::ostream& out, const RegisterRun& run);
 
 }  // namespace gravreg::cli

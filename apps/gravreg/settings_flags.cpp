@@ -12,6 +12,7 @@ std::vector<Flag> settings_flags() {
         {"gravity", "X,Y,Z", "down direction, of any length (default: 0,0,-1)"},
         {"preset", "NAME", "settings for a kind of data: " + presets},
         {"config", "FILE", "settings from a file of 'key = value' lines; flags win over it"},
+        {"method", "auto|paper", "every source of poses (default), or the paper's method alone"},
         {"search", "single|full", "the paper's three stages once, or the full search (default)"},
         {"frontend", "fast|pcl", "features from the tuned kernels (default), or from PCL's own classes"},
     };
@@ -29,7 +30,7 @@ Settings settings_from(const Arguments& arguments, const std::filesystem::path& 
         if (const auto preset = arguments.text("preset")) apply_preset(*preset, settings);
         if (const auto config = arguments.text("config")) apply_config(*config, settings);
         if (!scene_config.empty()) apply_config(scene_config, settings);
-        for (const char* key : {"voxel", "gravity", "search", "frontend"}) {
+        for (const char* key : {"voxel", "gravity", "method", "search", "frontend"}) {
             if (const auto value = arguments.text(key)) apply_setting(key, *value, settings);
         }
     } catch (const std::invalid_argument& error) {
@@ -37,6 +38,21 @@ Settings settings_from(const Arguments& arguments, const std::filesystem::path& 
     }
     if (arguments.has("no-refine")) settings.refine = false;
     return settings;
+}
+
+Direction gravity_from(const Arguments& arguments, const std::string& flag, const Direction& otherwise) {
+    Settings settings;
+    settings.gravity = otherwise;
+    try {
+        if (const auto value = arguments.text(flag)) apply_setting("gravity", *value, settings);
+    } catch (const std::invalid_argument& error) {
+        throw UsageError("--" + flag.substr(0, flag.find("gravity")) + error.what());
+    }
+    return settings.gravity;
+}
+
+SettingNames flag_names() {
+    return {"--voxel", "--gravity", "--report", "with --initial and --force", "Leave out --no-refine."};
 }
 
 }  // namespace gravreg::cli

@@ -1,27 +1,24 @@
 // gravreg solve: the 4-DOF solver alone, on a file of matches or on two small point sets.
 #include <gravreg/gravreg.h>
 
-#include <chrono>
+#include <algorithm>
 #include <cmath>
-#include <cstdlib>
-#include <cstring>
 #include <iostream>
-#include <nlohmann/json.hpp>
 
 #include "commands.hpp"
-#include "io/output_file.hpp"
-#include "io/pose_file.hpp"
+#include "io/file/output_file.hpp"
 #include "io/reader.hpp"
-#include "io/table.hpp"
+#include "io/text/pose_file.hpp"
+#include "io/text/table.hpp"
 #include "io_flags.hpp"
+#include "json/solution_json.hpp"
+#include "settings_flags.hpp"
+#include "site/progress.hpp"
 
 namespace gravreg::cli {
 namespace {
 
-using Clock = std::chrono::steady_clock;
-using Json = nlohmann::ordered_json;
-
-constexpr double kMostCandidates = 10000;
+using json::Solution;
 
 struct Input {
     std::string name;  ///< of the file or files, for messages
@@ -40,36 +37,15 @@ struct Input {
     std::size_t matches() const { return matched ? source().count : source().count * target().count; }
 };
 
-struct Solution {
-    gravreg_status status = GRAVREG_OK;
-    gravreg_result result{};
-    std::vector<gravreg_pose> runners_up;
-    bool bounded = false;  ///< the full search ran
-    double read_seconds = 0;
-    double solve_seconds = 0;
-};
-
-double seconds_since(Clock::time_point start) {
-    return std::chrono::duration<double>(Clock::now() - start).count();
-}
-
-void set_gravity(const Arguments& arguments, const std::string& flag, double* gravity) {
-    const auto direction = arguments.triple(flag);
-    if (!direction) return;
-    if (*direction == std::array<double, 3>{}) throw UsageError("--" + flag + " needs a direction, not 0,0,0");
-    std::copy(direction->begin(), direction->end(), gravity);
-}
-
 gravreg_options solver_options(const Arguments& arguments) {
     gravreg_options options;
     gravreg_options_init(&options, sizeof options);
     const auto threshold = arguments.positive_number("threshold");
     if (!threshold) throw UsageError("--threshold is needed: how far a right match may be off, in the file's units");
     options.threshold = *threshold;
-    set_gravity(arguments, "gravity", options.source_gravity);
-    set_gravity(arguments, "gravity", options.target_gravity);
-    set_gravity(arguments, "source-gravity", options.source_gravity);
-    set_gravity(arguments, "target-gravity", options.target_gravity);
+    const Direction down = gravity_from(arguments, "gravity", Settings().gravity);
+    std::copy_n(gravity_from(arguments, "source-gravity", down).begin(), 3, options.source_gravity);
+    std::copy_n(gravity_from(arguments, "target-gravity", down).begin(), 3, options.target_gravity);
 
     const std::string search = arguments.text("search").value_or("full");
     if (search != "full" && search != "single") throw UsageError("--search takes single or full, not '" + search + "'");
@@ -81,15 +57,14 @@ gravreg_options solver_options(const Arguments& arguments) {
     }
     options.distinct_distance = arguments.positive_number("distinct").value_or(0);
     options.threads = arguments.threads();
-    const char* simd = std::getenv("GRAVREG_SIMD");
-    options.portable = simd != nullptr && std::strcmp(simd, "off") == 0;
+    options.portable = simd_is_off();
     return options;
 }
 
 std::size_t candidates_wanted(const Arguments& arguments, const gravreg_options& options) {
     if (arguments.text("candidates").value_or("0") == "0") return 0;
     const double wanted = arguments.positive_number("candidates").value_or(0);
-    if (wanted != std::floor(wanted) || wanted > kMostCandidates) {
+    if (wanted != std::floor(wanted) || wanted > json::kMostCandidates) {
         throw UsageError("--candidates takes a whole number up to 10000");
     }
     if (options.search != GRAVREG_SEARCH_FULL) throw UsageError("--candidates needs --search full");
@@ -133,70 +108,18 @@ Input read_input(const Arguments& arguments) {
     return input;
 }
 
-Solution solve(const Input& input, const gravreg_options& options, std::size_t candidates) {
-    Solution solution;
-    solution.runners_up.resize(candidates);
-    gravreg_result_init(&solution.result, sizeof solution.result);
-    solution.result.runners_up = solution.runners_up.data();
-    solution.result.runner_up_capacity = candidates;
-    solution.bounded = options.search == GRAVREG_SEARCH_FULL;
-    const gravreg_points source = input.source(), target = input.target();
-    const Clock::time_point start = Clock::now();
-    solution.status =
-        (input.matched ? gravreg_solve : gravreg_solve_unmatched)(&source, &target, &options, &solution.result);
-    solution.solve_seconds = seconds_since(start);
-    solution.runners_up.resize(solution.result.runner_up_count);
-    return solution;
-}
-
-/// The JSON name of a status that is an answer; the others throw.
-std::string status_name(gravreg_status status, const Input& input) {
-    switch (status) {
-        case GRAVREG_OK:
-            return "solved";
-        case GRAVREG_TOO_FEW_MATCHES:
-            return "too_few_matches";
-        case GRAVREG_DEGENERATE:
-            return "degenerate";
-        case GRAVREG_NO_CONSENSUS:
-            return "no_consensus";
-        case GRAVREG_BAD_ARGUMENT:  // all else was checked with the flags
-            throw UsageError("--threshold takes a number from 1e-50 to 1e100");
-        default:
-            throw io::FileError(input.name, gravreg_status_text(status));
-    }
+/// Throws for a status that is no answer.
+void require_answer(gravreg_status status, const Input& input) {
+    if (json::answer_name(status) != nullptr) return;
+    // All else was checked with the flags.
+    if (status == GRAVREG_BAD_ARGUMENT) throw UsageError("--threshold takes a number from 1e-50 to 1e100");
+    throw io::FileError(input.name, gravreg_status_text(status));
 }
 
 io::Pose matrix_of(const gravreg_pose& pose) {
     io::Pose matrix;
     std::copy(std::begin(pose.T_target_source), std::end(pose.T_target_source), matrix.begin());
     return matrix;
-}
-
-Json rows_of(const gravreg_pose& pose) {
-    const double* m = pose.T_target_source;
-    return {
-        {m[0], m[1], m[2], m[3]}, {m[4], m[5], m[6], m[7]}, {m[8], m[9], m[10], m[11]}, {m[12], m[13], m[14], m[15]}};
-}
-
-void print_json(const Input& input, const Solution& solution, const std::string& status) {
-    const gravreg_result& result = solution.result;
-    Json object;
-    object["status"] = status;
-    object["reason"] = gravreg_status_text(solution.status);
-    object["transform"] = solution.status == GRAVREG_OK ? rows_of(result.best) : Json();
-    object["matches"] = input.matches();
-    object["inliers"] = result.best.inliers;
-    object["upper_bound"] = solution.bounded ? Json(result.upper_bound) : Json();
-    object["budget_cut"] = result.budget_cut != 0;
-    object["work"] = result.work;
-    object["candidates"] = Json::array();
-    for (const gravreg_pose& pose : solution.runners_up) {
-        object["candidates"].push_back({{"transform", rows_of(pose)}, {"inliers", pose.inliers}});
-    }
-    object["simd"] = result.used_simd != 0;
-    object["seconds"] = {{"read", solution.read_seconds}, {"solve", solution.solve_seconds}};
-    std::cout << object.dump() << '\n';
 }
 
 void print_summary(const Input& input, const Solution& solution) {
@@ -218,12 +141,12 @@ int run(const Arguments& arguments) {
     const auto matrix_path = arguments.text("matrix");
     if (matrix_path) io::check_output(*matrix_path, {paths.begin(), paths.end()});
 
-    const Clock::time_point start = Clock::now();
+    const site::Stopwatch clock;
     const Input input = read_input(arguments);
-    const double read_seconds = seconds_since(start);
-    Solution solution = solve(input, options, candidates);
+    const double read_seconds = clock.seconds();
+    Solution solution = json::solution_of(input.source(), input.target(), options, input.matched, candidates);
     solution.read_seconds = read_seconds;
-    const std::string status = status_name(solution.status, input);
+    require_answer(solution.status, input);
     const bool solved = solution.status == GRAVREG_OK;
 
     if (solved && matrix_path) io::write_pose(*matrix_path, matrix_of(solution.result.best));
@@ -233,7 +156,7 @@ int run(const Arguments& arguments) {
     }
     if (!solved) std::cerr << "gravreg: " << input.name << ": " << gravreg_status_text(solution.status) << '\n';
     if (arguments.json()) {
-        print_json(input, solution, status);
+        std::cout << json::solution_json(solution) << '\n';
     } else if (solved) {
         print_summary(input, solution);
     }

@@ -1,74 +1,20 @@
 // gravreg survey: a folder of scans in one frame.
 #include <iostream>
-#include <nlohmann/json.hpp>
 
 #include "commands.hpp"
 #include "folder_flags.hpp"
 #include "io_flags.hpp"
-#include "report/html.hpp"
+#include "json/survey_json.hpp"
+#include "report/site_report.hpp"
 #include "settings_flags.hpp"
+#include "setup_flags.hpp"
+#include "site/scan_units.hpp"
 #include "site/survey/survey.hpp"
+#include "survey_flags.hpp"
+#include "survey_output.hpp"
 
 namespace gravreg::cli {
 namespace {
-
-using Json = nlohmann::ordered_json;
-
-report::Unit unit_from(const Arguments& arguments) {
-    const std::string name = arguments.text("units").value_or("m");
-    for (report::Unit unit : std::vector<report::Unit>{
-             {"m", 1}, {"cm", 0.01}, {"mm", 0.001}, {"ft", 0.3048}, {"us-ft", 1200.0 / 3937}, {"in", 0.0254}}) {
-        if (unit.name == name) return unit;
-    }
-    throw UsageError("--units takes m, cm, mm, ft, us-ft or in, not '" + name + "'");
-}
-
-Json to_json(const site::SurveyResult& result) {
-    const report::SiteResult& site = result.site;
-    Json placed = Json::array(), unplaced = Json::array(), groups = Json::array(), links = Json::array();
-    for (const report::StationRow& station : site.stations) {
-        while (groups.size() < station.group) groups.push_back(Json::array());
-        if (station.group > 0) groups[station.group - 1].push_back(station.name);
-        const std::optional<Pose>& pose = station.pose;
-        if (!pose) {
-            unplaced.push_back({{"scan", station.name}, {"reason", station.note}});
-            continue;
-        }
-        const Eigen::Matrix4d& matrix = pose->matrix();
-        Json rows = Json::array();
-        for (int i = 0; i < 4; ++i) rows.push_back({matrix(i, 0), matrix(i, 1), matrix(i, 2), matrix(i, 3)});
-        placed.push_back({{"scan", station.name},
-                          {"transform", rows},
-                          {"position", {station.position.x(), station.position.y(), station.position.z()}},
-                          {"heading_deg", station.heading_deg},
-                          {"hangs_on_one_link", station.hangs_on_one_link}});
-    }
-    for (const report::LinkRow& link : site.links) {
-        links.push_back({{"source", site.stations[link.source].name},
-                         {"target", site.stations[link.target].name},
-                         {"status", link.status},
-                         {"misclosure", number_or_null(link.misclosure)}});
-    }
-    return {{"reference", site.reference ? Json(site.stations[*site.reference].name) : Json()},
-            {"placed", placed},
-            {"unplaced", unplaced},
-            {"groups", groups},
-            {"links", links},
-            {"warnings", site.warnings},
-            {"errors", result.errors},
-            {"pairs_tried", result.pairs_tried},
-            {"alignments_run", result.alignments_run},
-            {"scans_read", result.scans_read}};
-}
-
-void print_summary(const site::SurveyResult& result) {
-    const report::SiteResult& site = result.site;
-    std::cout << site.placed() << " of " << report::counted(site.stations.size(), "scan") << " placed";
-    if (site.reference) std::cout << " in the frame of " << site.stations[*site.reference].name;
-    const auto used = std::count_if(site.links.begin(), site.links.end(), [](const auto& link) { return link.used(); });
-    std::cout << "; " << report::counted(used, "link") << " from " << report::counted(result.pairs_tried, "pair")
-              << " tried\n";
-}
 
 int run_survey(const Arguments& arguments) {
     const site::Stopwatch clock;
@@ -76,47 +22,61 @@ int run_survey(const Arguments& arguments) {
     const std::filesystem::path folder = input_folder(arguments);
     options.output = output_folder(arguments);
     options.reference = arguments.text("reference").value_or("");
-    options.unit = unit_from(arguments);
     options.merge = !arguments.has("no-clouds");
     options.thin = arguments.positive_number("thin");
+    options.cloud_extension = cloud_extension(arguments);
+    options.e57 = arguments.has("e57");
+    if (options.e57 && arguments.has("scale")) {
+        throw UsageError("--e57 and --scale exclude each other: the pose of a scan in an E57 file cannot hold a scale");
+    }
     options.write = write_options(arguments);
     options.cache_bytes = cache_bytes(arguments, options.cache_bytes);
+    options.advise = advice_in_folder;
     options.say = say;
-    const site::Scene scene = site::read_scene(folder, settings_from(arguments).read);
+    options.write_report = report::write_site_report;
+    site::Scene scene = site::read_site(folder, settings_from(arguments).read);
     options.settings = settings_from(arguments, scene.config);
     for (const std::string& note : scene.notes) say("note: " + note);
+    set_tables_aside(arguments, scene);
+    site::find_reference(scene, options.reference);
+    const site::SiteUnits units = site::read_units(scene.scans, options.settings.read);
+    options.unit = {units.unit.name, units.unit.metres};
+    for (const std::string& warning : units.warnings) say("warning: " + warning);
+    options.steering = steering_from(arguments, scene, options);
+    options.control = control_from(arguments, scene, options);
 
     const site::SurveyResult result = site::run_survey(scene, options);
-    for (const report::StationRow& station : result.site.stations) {
-        if (!station.pose) say("not placed: " + station.name + ": " + station.note);
-        if (station.hangs_on_one_link) say("warning: " + station.name + " hangs on one link");
-    }
+    say_remarks(result.site);
     if (arguments.json()) {
-        Json object = to_json(result);
-        object["seconds"] = {{"total", clock.seconds()}};
-        print_object(object);
+        std::cout << json::survey_json(result, clock.seconds()) << '\n';
     } else {
-        print_summary(result);
+        print_survey_summary(result);
     }
     say("report: " + (options.output / "report.html").string());
     if (!result.errors.empty()) return kFileError;
-    return result.site.placed() == result.site.stations.size() ? kDone : kNotTrusted;
+    const std::optional<site::ControlResult>& control = result.site.control;
+    const bool fits = !control || control->status == site::ControlStatus::kFits;
+    return fits && result.site.placed() == result.site.stations.size() ? kDone : kNotTrusted;
 }
 
 }  // namespace
 
 Command survey_command() {
-    const std::vector<Flag> flags = {
+    std::vector<Flag> flags = {
         {"reference", "SCAN", "the scan whose frame to use, by name or path (default: the first of the largest group)"},
-        {"thin", "SIZE", "keep one point of merged.pcd in each cube of this size"},
-        {"no-clouds", "", "write no merged.pcd"},
-        {"units", "UNIT", "of the scans, for the report's millimetres: m (default), cm, mm, ft, us-ft or in"},
+        {"thin", "SIZE", "keep one point of the merged cloud in each cube of this size"},
+        {"no-refine", "", "link the scans by their 4-DOF poses"},
+        {"no-clouds", "", "write no merged cloud"},
+        {"e57", "", "also write registered.e57: every placed scan whole, under its own name, with its new pose"},
     };
+    for (const Flag& flag : steering_and_control_flags()) flags.push_back(flag);
     return {"survey",
-            "Put all scans of a folder in one frame",
-            "survey DIR -o OUT [--reference SCAN] [--thin SIZE]",
+            "Put all scans of a folder, or of one E57 or PTX, in one frame",
+            "survey DIR|FILE -o OUT [--reference SCAN] [--start DIR|stored] [--control FILE --picks FILE]",
+            "  gravreg survey job.e57 -o registered --e57\n"
             "  gravreg survey site -o registered\n"
-            "  gravreg survey site -o registered --reference control.las --thin 0.01\n",
+            "  gravreg survey site -o registered --reference known.las --thin 0.01\n"
+            "  gravreg survey site -o registered --control points.csv --picks picks.csv --check P3,P8\n",
             folder_flags(flags, site::SurveyOptions().cache_bytes),
             with_usage_errors<run_survey>};
 }

@@ -3,6 +3,7 @@
 #include <iostream>
 #include <sstream>
 
+#include "control_files.hpp"
 #include "site_folder.hpp"
 
 namespace gravreg::sim {
@@ -15,7 +16,8 @@ constexpr const char* kIntroduction = R"(Simulates laser scans of a seeded scene
 Usage:
   gravreg-simulate SCENE -o FOLDER
 
-SCENE is street, forest, hall or railway; or floor, tunnel or silo, whose shape fixes no pose.
+SCENE is offices, hotel, hall, street, forest, railway or meadow; or room, floor, tunnel or silo,
+whose shape fixes no pose.
 
 )";
 
@@ -23,18 +25,19 @@ constexpr const char* kExamples = R"(
 Examples:
   gravreg-simulate street -o street --points 20e6
   gravreg-simulate street -o site --stations 60 --spacing 20 --seed 7
+  gravreg-simulate hotel -o hotel --stations 40 --points 3e5
   gravreg-simulate forest -o 4-Forest --las --offset 465000,5249000,410
 )";
 
-std::array<double, 3> parse_offset(const std::string& text) {
-    std::array<double, 3> offset{};
+std::array<double, 3> parse_triple(const std::string& flag, const std::string& text) {
+    std::array<double, 3> triple{};
     char first = 0, second = 0;
     std::istringstream words(text);
-    words >> offset[0] >> first >> offset[1] >> second >> offset[2];
+    words >> triple[0] >> first >> triple[1] >> second >> triple[2];
     if (words.fail() || !words.eof() || first != ',' || second != ',') {
-        throw std::invalid_argument("--offset takes three numbers X,Y,Z, not '" + text + "'");
+        throw std::invalid_argument(flag + " takes three numbers X,Y,Z, not '" + text + "'");
     }
-    return offset;
+    return triple;
 }
 
 template <typename Value>
@@ -48,21 +51,24 @@ void run(int argc, char** argv) {
     SiteOptions site;
     ScanOptions scan;
     double points = 2e6;
-    std::string folder, offset = "0,0,0";
+    std::string folder, offset = "0,0,0", size = "0,0,0";
     bool las = false;
+    int control = 0;
     po::options_description flags("Flags", 100, 60);
     auto add = flags.add_options();
     add("output,o", po::value(&folder)->value_name("FOLDER"), "where to write the scans and poses");
     add("points", with_default(points, "N"), "about this many returns a scan");
     add("seed", with_default(site.seed, "N"), "chooses the place, the stations and the noise");
-    add("stations", with_default(site.stations, "N"), "scans, in a rough row");
-    add("spacing", with_default(site.spacing, "METRES"), "from each station to the next");
+    add("stations", with_default(site.stations, "N"), "scans, in the order of capture");
+    add("spacing", with_default(site.spacing, "METRES"), "from each station to the next, where they stand in a row");
+    add("size", po::value(&size)->value_name("X,Y,Z"), "length, width and height of room; default: by the seed");
     add("noise", with_default(scan.noise, "METRES"), "standard deviation of the range");
     add("tilt", with_default(site.tilt_deg, "DEGREES"), "how far each scanner leans");
     add("offset", with_default(offset, "X,Y,Z"), "where the scanner stands in each file");
     add("shuffle", po::bool_switch(&scan.shuffle), "points in random order, not column by column");
     add("no-returns", po::bool_switch(&scan.no_returns), "write rays that hit nothing as 0,0,0");
     add("las", po::bool_switch(&las), "LAS in the WHU-TLS layout, not PLY in the ETH layout");
+    add("control", po::value(&control)->value_name("N"), "also write N control points good to 2 mm, and their picks");
     add("threads", po::value(&scan.threads)->value_name("N"), "default: every core; the files are the same for any N");
     add("help,h", "show this help");
 
@@ -80,10 +86,15 @@ void run(int argc, char** argv) {
     }
     if (given.count("scene") == 0 || folder.empty()) throw std::invalid_argument("give a scene and -o FOLDER");
     if (!(points >= 1 && points <= 2e9)) throw std::invalid_argument("--points takes a number from 1 to 2e9");
+    if (control < 0 || control > 10000) throw std::invalid_argument("--control takes a number up to 10000");
     scan.points = static_cast<std::uint64_t>(points);
-    site.offset = parse_offset(offset);
+    site.offset = parse_triple("--offset", offset);
+    site.size = parse_triple("--size", size);
 
-    const auto counts = write_site(Site(site), scan, folder, las ? FolderLayout::kWhuTls : FolderLayout::kEth);
+    const Site built(site);
+    const FolderLayout layout = las ? FolderLayout::kWhuTls : FolderLayout::kEth;
+    const auto counts = write_site(built, scan, folder, layout);
+    if (control > 0) write_control(built, control, folder, layout);
     for (std::size_t i = 0; i < counts.size(); ++i) std::cout << "scan " << i + 1 << ": " << counts[i] << " points\n";
 }
 

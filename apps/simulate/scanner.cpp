@@ -2,17 +2,19 @@
 // near to far, and a column draws them into a depth buffer, each over the rows that it can cover.
 #include "scanner.hpp"
 
-#include <omp.h>
-
 #include <algorithm>
-#include <limits>
+#include <optional>
+
+#include "hits.hpp"
+#include "reflections.hpp"
+
+#include "base/parallel.hpp"
 
 namespace gravreg::sim {
 namespace {
 
 constexpr double kLowest = -60 * kDegree;
 constexpr double kField = 150 * kDegree;
-constexpr double kMiss = std::numeric_limits<double>::infinity();
 constexpr int kSectors = 720;
 constexpr int kTrialRows = 75;
 constexpr int kRaysInBatch = 1 << 19;
@@ -56,51 +58,6 @@ Target bound(const Shape& shape, const Affine& place) {
             std::atan2(top, top > 0 ? near : far)};
 }
 
-/// Where a ray o + t d enters and leaves a shape; both kMiss if it passes by.
-struct Span {
-    double in = kMiss, out = kMiss;
-};
-
-Span through_ball(const Vec3& o, const Vec3& d) {
-    const double a = dot(d, d), b = dot(o, d), discriminant = b * b - a * (dot(o, o) - 1);
-    if (discriminant <= 0) return {};
-    const double root = std::sqrt(discriminant), scale = 1 / a;
-    return {(-b - root) * scale, (-b + root) * scale};
-}
-
-double hit_box(const Vec3& o, const Vec3& d) {
-    double in = 0, out = kMiss;
-    const auto clip = [&](double start, double step) {
-        const double scale = 1 / step, a = (-1 - start) * scale, b = (1 - start) * scale;
-        in = std::max(in, std::min(a, b));
-        out = std::min(out, std::max(a, b));
-    };
-    clip(o.x, d.x);
-    clip(o.y, d.y);
-    clip(o.z, d.z);
-    return in <= out ? in : kMiss;
-}
-
-double hit_tube(const Vec3& o, const Vec3& d) {
-    const Span span = through_ball({o.x, o.y, 0}, {d.x, d.y, 0});
-    for (const double t : {span.in, span.out}) {
-        if (t > 0 && std::abs(o.z + t * d.z) <= 1) return t;
-    }
-    return kMiss;
-}
-
-double hit_triangle(const Vec3& o, const Vec3& d) {
-    constexpr double kSeam = 1e-9;
-    const double t = -o.z / d.z, u = o.x + t * d.x, v = o.y + t * d.y;
-    return u >= -kSeam && v >= -kSeam && u + v <= 1 + kSeam ? t : kMiss;
-}
-
-double hit_foliage(const Span& span, double free_path, std::uint64_t bits) {
-    if (span.in == kMiss) return kMiss;
-    const double t = std::max(span.in, 0.0) - free_path * std::log(to_fraction(bits));
-    return t < span.out ? t : kMiss;
-}
-
 /// The rays of one sweep, on a grid of azimuth and elevation.
 struct Raster {
     explicit Raster(double wanted_rays)
@@ -125,11 +82,19 @@ class View {
 public:
     View(const Scene& scene, int station) : range_(scene.range), seed_(hash(scene.seed, station)), sectors_(kSectors) {
         const Affine from_world = inverse(scene.stations.at(station));
-        for (const Shape& shape : scene.shapes) {
-            if (shape.seen_by != kEveryStation && shape.seen_by != station) continue;
-            const Affine place = from_world * shape.place;
-            if (norm(place.origin) > range_ + norm(place.x) + norm(place.y) + norm(place.z)) continue;
-            targets_.push_back(bound(shape, place));
+        const auto take = [&](const Scene& from) {
+            for (Shape shape : from.shapes) {
+                if (shape.seen_by != kEveryStation && shape.seen_by != station) continue;
+                const Affine& place = shape.place = from_world * shape.place;
+                if (norm(place.origin) > range_ + norm(place.x) + norm(place.y) + norm(place.z)) continue;
+                shapes_.push_back(shape);
+            }
+        };
+        take(scene);
+        if (scene.moving) take(scene.moving(station));
+        for (const Shape& shape : shapes_) targets_.push_back(bound(shape, shape.place));
+        if (std::any_of(shapes_.begin(), shapes_.end(), [](const Shape& shape) { return shape.specular > 0; })) {
+            reflections_.emplace(shapes_);
         }
         std::stable_sort(targets_.begin(), targets_.end(),
                          [](const Target& a, const Target& b) { return a.nearest < b.nearest; });
@@ -145,7 +110,7 @@ public:
     /// The range in each row of a column, or kMiss.
     std::vector<double> cast(const Raster& raster, int column) const {
         std::vector<double> depth(raster.rows, range_);
-        std::vector<char> returned(raster.rows, 0);
+        std::vector<const Target*> met(raster.rows, nullptr);
         const double azimuth = raster.azimuth(column);
         const Vec3 ahead = heading(azimuth);
         for (const std::size_t index : sectors_[sector_of(azimuth) % kSectors]) {
@@ -156,12 +121,15 @@ public:
                 for (int row = raster.row_from(target.low), end = raster.row_from(target.high); row < end; ++row) {
                     if (depth[row] <= target.nearest) continue;
                     const double t = hit(raster.elevations[row].x * level + raster.elevations[row].y * rise, row);
-                    if (t > 0 && t < depth[row]) depth[row] = t, returned[row] = !shape.dark;
+                    if (t > 0 && t < depth[row]) depth[row] = t, met[row] = &target;
                 }
             };
             switch (shape.form) {
                 case Form::kBox:
-                    draw([&](const Vec3& d, int) { return hit_box(o, d); });
+                    draw([&](const Vec3& d, int row) {
+                        const bool through = shape.clear > 0 && passes(shape, hash(ray_seed(column, row), index));
+                        return through ? kMiss : hit_box(o, d);
+                    });
                     break;
                 case Form::kTube:
                     draw([&](const Vec3& d, int) { return hit_tube(o, d); });
@@ -180,7 +148,14 @@ public:
             }
         }
         for (int row = 0; row < raster.rows; ++row) {
-            if (!returned[row]) depth[row] = kMiss;
+            if (met[row] == nullptr || met[row]->shape->dark) {
+                depth[row] = kMiss;
+            } else if (const Shape& shape = *met[row]->shape; reflections_ && shape.specular > 0) {
+                const std::uint64_t bits = hash(ray_seed(column, row), met[row] - targets_.data());
+                if (!reflects(shape, bits)) continue;
+                const Vec3 ray = raster.elevations[row].x * ahead + up(raster.elevations[row].y);
+                depth[row] += reflections_->follow(shape, depth[row] * ray, ray, range_ - depth[row], bits);
+            }
         }
         return depth;
     }
@@ -201,7 +176,9 @@ private:
 
     double range_;
     std::uint64_t seed_;
+    std::vector<Shape> shapes_;  ///< those in reach, in the scanner's frame
     std::vector<Target> targets_;
+    std::optional<Reflections> reflections_;
     std::vector<std::vector<std::size_t>> sectors_;
 };
 
@@ -257,8 +234,8 @@ void sweep(const Scene& scene, int station, const Vec3& offset, const ScanOption
     std::vector<std::vector<double>> columns(batch);
     for (int first = 0; first < raster.columns; first += batch) {
         const int count = std::min(batch, raster.columns - first);
-#pragma omp parallel for schedule(dynamic) num_threads(options.threads > 0 ? options.threads : omp_get_max_threads())
-        for (int i = 0; i < count; ++i) measure(first + i, columns[i]);
+        parallel_for(count, options.threads > 0 ? options.threads : default_threads(), 1,
+                     [&](std::size_t i) { measure(first + static_cast<int>(i), columns[i]); });
         for (int i = 0; i < count; ++i) sink(columns[i].data(), columns[i].size() / 3);
     }
 }

@@ -122,6 +122,11 @@ HeightField hills(Random& random, double longest, double shortest, double slope)
 }
 
 void place_stations(Scene& scene, const Layout& layout, double tilt, Random& random) {
+    const auto set_up = [&](const Vec3& spot) {
+        const Affine lean = rotation(heading(random.within(kPi)), tilt);
+        return frame_at(spot, random.within(kPi)) * lean;
+    };
+    for (Affine& station : scene.stations) station = set_up(station.origin);
     std::size_t dead_ends = 0;
     while (static_cast<int>(scene.stations.size()) < layout.stations) {
         const std::optional<Vec3> spot = next_spot(scene, layout.spacing, random);
@@ -131,8 +136,10 @@ void place_stations(Scene& scene, const Layout& layout, double tilt, Random& ran
             scene.stations.resize(scene.stations.size() - std::min(dead_ends, scene.stations.size()));
             continue;
         }
-        const Affine lean = rotation(heading(random.within(kPi)), tilt);
-        scene.stations.push_back(frame_at(*spot, random.within(kPi)) * lean);
+        scene.stations.push_back(set_up(*spot));
+    }
+    for (int station = static_cast<int>(scene.setups.size()); station < layout.stations; ++station) {
+        scene.setups.push_back({station - 1, 0});
     }
 }
 

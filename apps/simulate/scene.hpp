@@ -25,6 +25,8 @@ struct Shape {
     double free_path = 0;         ///< foliage: mean distance that a ray travels in it
     bool dark = false;            ///< stops a ray and returns nothing, as glass mostly does
     int seen_by = kEveryStation;  ///< traffic and people are gone by the next scan
+    double clear = 0;             ///< a box: the share of rays that go through it
+    double specular = 0;          ///< a box: the share that it reflects, which return from whatever they meet next
 };
 
 using HeightField = std::function<double(double x, double y)>;
@@ -34,6 +36,13 @@ struct Layout {
     int stations = 0;
     double spacing = 0;
     double length = 0;
+    Vec3 size;  ///< of an empty room; zero leaves it to the seed
+};
+
+/// Where a station comes in a survey.
+struct Setup {
+    int sighted = -1;  ///< the earlier station that it was set up to see
+    int storey = 0;    ///< a half landing counts with the storey below
 };
 
 struct Scene {
@@ -43,6 +52,9 @@ struct Scene {
     double range = 120;            ///< the scanner's reach
     std::uint64_t seed = 0;        ///< of the noise
     std::vector<Affine> stations;  ///< each maps a scanner's frame into the world
+    std::vector<Setup> setups;     ///< one for each station
+    /// Doors, chairs and people, as they stand during one scan.
+    std::function<Scene(int station)> moving;
 
     Vec3 on_ground(double x, double y) const { return {x, y, ground(x, y)}; }
 
@@ -64,7 +76,8 @@ std::vector<double> steps(double from, double to, double step);
 /// Smooth hills with waves from `longest` down to `shortest`, each about as steep as `slope`.
 HeightField hills(Random& random, double longest, double shortest, double slope);
 
-/// Fills scene.stations with free spots, each `layout.spacing` from the one before.
+/// Fills scene.stations with free spots, each `layout.spacing` from the one before. Where the scene has chosen its own
+/// spots, it only turns and tilts their scanners.
 void place_stations(Scene& scene, const Layout& layout, double tilt, Random& random);
 
 }  // namespace gravreg::sim

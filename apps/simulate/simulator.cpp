@@ -16,9 +16,10 @@ struct Kind {
     Scene (*build)(const Layout&, Random&);
 };
 
-constexpr Kind kKinds[] = {{"street", build_street},   {"forest", build_forest}, {"hall", build_hall},
-                           {"railway", build_railway}, {"floor", build_floor},   {"tunnel", build_tunnel},
-                           {"silo", build_silo}};
+constexpr Kind kKinds[] = {{"street", build_street},   {"forest", build_forest},   {"hall", build_hall},
+                           {"railway", build_railway}, {"floor", build_floor},     {"tunnel", build_tunnel},
+                           {"silo", build_silo},       {"offices", build_offices}, {"hotel", build_hotel},
+                           {"room", build_room},       {"meadow", build_meadow}};
 
 void require(bool condition, const std::string& message) {
     if (!condition) throw std::invalid_argument(message);
@@ -34,12 +35,14 @@ Pose to_pose(const Affine& a) {
 }
 
 Scene build_scene(const SiteOptions& options) {
-    const Layout layout{options.stations, options.spacing, (options.stations - 1.0) * options.spacing + 1};
+    const Layout layout{options.stations, options.spacing, (options.stations - 1.0) * options.spacing + 1,
+                        to_vector(options.size)};
     require(options.stations >= 1, "a site needs at least one station");
     require(options.spacing >= 1, "the spacing must be at least 1 m");
     require(layout.length <= kLongestSite, "the row of stations must be shorter than 20 km");
     require(options.tilt_deg >= 0 && options.tilt_deg <= 45, "the tilt must be from 0 to 45 degrees");
     require(std::isfinite(norm(to_vector(options.offset))), "the offset must be finite");
+    require(options.scene == "room" || options.size == std::array<double, 3>{}, "only the scene 'room' takes a size");
     std::string known;
     for (std::size_t kind = 0; kind < std::size(kKinds); ++kind) {
         known += (kind == 0 ? "" : ", ") + std::string(kKinds[kind].name);
@@ -64,6 +67,14 @@ Pose Site::pose(int station) const {
 Pose Site::relative_pose(int source, int target) const {
     const Affine shift = frame_at(to_vector(options_.offset));
     return to_pose(shift * (inverse(scene_->stations.at(target)) * scene_->stations.at(source)) * inverse(shift));
+}
+
+int Site::sighted(int station) const {
+    return scene_->setups.at(station).sighted;
+}
+
+int Site::storey(int station) const {
+    return scene_->setups.at(station).storey;
 }
 
 std::vector<double> Site::scan(int station, const ScanOptions& options) const {

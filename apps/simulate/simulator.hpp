@@ -17,10 +17,11 @@ using Pose = std::array<double, 16>;
 struct SiteOptions {
     std::string scene = "street";    ///< one of scene_names()
     std::uint64_t seed = 1;          ///< chooses the place, the stations and the noise
-    int stations = 2;                ///< in a rough row; the scene grows to hold them
-    double spacing = 15;             ///< horizontal distance from each station to the next
+    int stations = 2;                ///< in the order of capture; the scene grows to hold them
+    double spacing = 15;             ///< from each station to the next, in plan; not for offices, hotel or room
     double tilt_deg = 0;             ///< how far each scanner leans, each in a direction of its own
     std::array<double, 3> offset{};  ///< where the scanner stands in the coordinates of each scan
+    std::array<double, 3> size{};    ///< length, width and height of `room`; zeros leave them to the seed
 };
 
 struct ScanOptions {
@@ -46,6 +47,10 @@ public:
     Pose pose(int station) const;
     /// Maps the scan of `source` into that of `target`.
     Pose relative_pose(int source, int target) const;
+    /// The earlier station that this one was set up to see, or -1 for the first. In a row, it is the one before.
+    int sighted(int station) const;
+    /// Counted from 0. A half landing counts with the storey below.
+    int storey(int station) const;
     /// The whole scan, as packed triples.
     std::vector<double> scan(int station, const ScanOptions& options = {}) const;
     /// The scan in pieces, in little memory. The order is always the scanner's: shuffling needs the whole scan.
@@ -56,7 +61,7 @@ private:
     std::shared_ptr<const Scene> scene_;
 };
 
-/// street, forest, hall and railway; then floor, tunnel and silo, whose shape does not fix a pose.
+/// Every scene. The shapes of floor, tunnel, silo and room do not fix a pose.
 std::vector<std::string> scene_names();
 
 }  // namespace gravreg::sim

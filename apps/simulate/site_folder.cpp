@@ -167,12 +167,13 @@ std::vector<std::uint64_t> write_site(const Site& site, const ScanOptions& optio
             write(PlyEncoder<double>());
         }
         write_pose(folder / "poses" / (name(station) + ".tfm"), site.pose(station));
-        if (station == 0) continue;
-        const std::string pair = name(station) + '-' + name(station - 1);
+        const int target = site.sighted(station);
+        if (target < 0) continue;
+        const std::string pair = name(station) + '-' + name(target);
         write_pose(
             eth ? folder / "groundtruth" / (pair + ".tfm") : folder / "3-GroundTruth" / pair / "transformation.txt",
-            site.relative_pose(station, station - 1));
-        pairs += name(station) + ' ' + name(station - 1) + '\n';
+            site.relative_pose(station, target));
+        pairs += name(station) + ' ' + name(target) + '\n';
     }
     if (eth) write_file(folder / "pairs.txt", [&](std::ofstream& out, const fs::path&) { out << pairs; });
     return counts;

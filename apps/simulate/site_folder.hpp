@@ -7,8 +7,8 @@
 
 namespace gravreg::sim {
 
-/// Scans count from 1, and each is paired, as the source, with the one before it. poses/SCAN.tfm maps it into the
-/// world.
+/// Scans count from 1, and each is paired, as the source, with the one that it was set up to see.
+/// poses/SCAN.tfm maps it into the world.
 enum class FolderLayout {
     kEth,     ///< sN.ply, pairs.txt, groundtruth/sA-sB.tfm; floats, or doubles when the site has an offset
     kWhuTls,  ///< 1-RawPointCloud/N.las, 3-GroundTruth/A-B/transformation.txt; LAS 1.2 in steps of 0.1 mm

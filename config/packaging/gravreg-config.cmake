@@ -1,11 +1,12 @@
-# find_package(gravreg [COMPONENTS solver pipeline]) defines
-#   gravreg::solver    the C library; needs only OpenMP
+# find_package(gravreg [COMPONENTS gravreg solver pipeline]) defines
+#   gravreg::gravreg   the shared library, with the whole C API
+#   gravreg::solver    the solver alone, static; needs only libm and pthreads
 #   gravreg::pipeline  the C++ library; defined when C++ is enabled and Eigen and PCL are found
-include(CMakeFindDependencyMacro)
 
-# OpenMP::OpenMP_C exists only where C is enabled.
-enable_language(C)
-find_dependency(OpenMP)
+# The policies of the caller, who may ask for a CMake from before IN_LIST, do not apply here.
+cmake_policy(VERSION 3.10...3.20)
+
+include(${CMAKE_CURRENT_LIST_DIR}/gravreg-library.cmake)
 include(${CMAKE_CURRENT_LIST_DIR}/gravreg-solver.cmake)
 
 if(CMAKE_CXX_COMPILER_LOADED AND (NOT gravreg_FIND_COMPONENTS OR "pipeline" IN_LIST gravreg_FIND_COMPONENTS))
@@ -14,7 +15,7 @@ if(CMAKE_CXX_COMPILER_LOADED AND (NOT gravreg_FIND_COMPONENTS OR "pipeline" IN_L
         include(${CMAKE_CURRENT_LIST_DIR}/find-pcl.cmake)
     endif()
     if(TARGET gravreg_pcl)
-        include(${CMAKE_CURRENT_LIST_DIR}/gravreg-pipeline.cmake)
+        include(${CMAKE_CURRENT_LIST_DIR}/gravreg-pipeline.cmake OPTIONAL) # a build without PCL has none
     endif()
 endif()
 
@@ -24,6 +25,6 @@ foreach(gravreg_component ${gravreg_FIND_COMPONENTS})
     elseif(gravreg_FIND_REQUIRED_${gravreg_component})
         set(gravreg_FOUND FALSE)
         set(gravreg_NOT_FOUND_MESSAGE
-            "no component '${gravreg_component}': there are solver, and pipeline, which needs C++, Eigen and PCL")
+            "no component '${gravreg_component}': there are gravreg, solver, and pipeline, which needs C++, Eigen and PCL")
     endif()
 endforeach()

@@ -1,12 +1,11 @@
 # What `cmake --install` installs, and the Debian package that CPack makes of it.
 include(CMakePackageConfigHelpers)
-include(GNUInstallDirs)
 
 set(packaging ${CMAKE_CURRENT_LIST_DIR})
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gravreg)
 
 install(TARGETS gravreg_program gravreg-simulate)
-install(DIRECTORY include/gravreg TYPE INCLUDE)
+install(DIRECTORY include/gravreg TYPE INCLUDE FILES_MATCHING PATTERN *.h)
 install(DIRECTORY data/street DESTINATION ${CMAKE_INSTALL_DATADIR}/gravreg)
 install(FILES README.md TYPE DOC OPTIONAL)
 install(DIRECTORY config/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gravreg FILES_MATCHING PATTERN *.conf
@@ -24,9 +23,14 @@ function(gravreg_install_component component)
     install(EXPORT ${component} NAMESPACE gravreg:: FILE gravreg-${component}.cmake DESTINATION ${package_dir})
 endfunction()
 gravreg_install_component(solver solver)
-gravreg_install_component(pipeline kernels io pipeline)
-target_compile_features(gravreg_pipeline INTERFACE cxx_std_17)
-target_link_libraries(gravreg_pipeline INTERFACE $<INSTALL_INTERFACE:gravreg_pcl>)
+install(TARGETS gravreg_library EXPORT library INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(EXPORT library NAMESPACE gravreg:: FILE gravreg-library.cmake DESTINATION ${package_dir})
+if(GRAVREG_PCL)
+    install(DIRECTORY include/gravreg TYPE INCLUDE FILES_MATCHING PATTERN *.hpp)
+    gravreg_install_component(pipeline base kernels io pipeline)
+    target_compile_features(gravreg_pipeline INTERFACE cxx_std_17)
+    target_link_libraries(gravreg_pipeline INTERFACE $<INSTALL_INTERFACE:gravreg_pcl>)
+endif()
 
 write_basic_package_version_file(gravreg-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${packaging}/gravreg-config.cmake ${packaging}/find-pcl.cmake
@@ -54,6 +58,9 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON) # and the calls of ldconfig
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY >=)
 # Only for building programs against gravreg::pipeline.
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS libpcl-dev)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libpcl-dev, libexpat1-dev")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS liblaszip8)
 include(CPack)

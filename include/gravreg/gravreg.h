@@ -1,6 +1,6 @@
 /* The 4-DOF solver: the yaw and translation that the most point matches agree on, when gravity is known.
  *
- * It never prints, exits or keeps state between calls, so any thread may call it. Results are the same, bit for bit,
+ * It never prints or exits, and any number of threads may call it at once. Results are the same, bit for bit,
  * for any thread count and with or without SIMD. Structs with a `struct_size` only ever grow at their end; the others
  * never change. */
 #ifndef GRAVREG_GRAVREG_H
@@ -27,7 +27,11 @@ typedef enum gravreg_status {
     GRAVREG_DEGENERATE = 4,      /**< the matches that agree lie on one vertical line, which leaves the yaw free */
     GRAVREG_NO_CONSENSUS = 5,    /**< no pose was found that two matches agree on */
     GRAVREG_NO_MEMORY = 6,
-    GRAVREG_TOO_LARGE = 7 /**< over one of the size limits above, or a coordinate is beyond 1e100 */
+    GRAVREG_TOO_LARGE = 7, /**< over one of the size limits above, or a coordinate is beyond 1e100 */
+    GRAVREG_CANCELLED = 8, /**< by the progress callback */
+    /* Only the calls of <gravreg/scans.h> return these two. */
+    GRAVREG_FILE_ERROR = 9, /**< a file cannot be read or written */
+    GRAVREG_OTHER_ERROR = 10
 } gravreg_status;
 
 typedef enum gravreg_scalar { GRAVREG_FLOAT = 0, GRAVREG_DOUBLE = 1 } gravreg_scalar;
@@ -45,6 +49,10 @@ typedef enum gravreg_search {
     GRAVREG_SEARCH_SINGLE = 1 /**< one pass of the three stages: height, pole, yaw */
 } gravreg_search;
 
+/** Called on the caller's own thread: with a line of text when there is news, and often with null. Returning other than
+ *  0 cancels the call. */
+typedef int (*gravreg_progress)(void* context, const char* message);
+
 /** Fill it with gravreg_options_init, then set `threshold` and whatever else you need. */
 typedef struct gravreg_options {
     size_t struct_size;
@@ -58,9 +66,11 @@ typedef struct gravreg_options {
      *  number of matches; UINT64_MAX never stops it. */
     uint64_t work_budget;
     gravreg_search search;
-    int threads;  /**< the most to use; the default, 0, means OpenMP's */
+    int threads;  /**< the most to use; the default, 0, means every core that it may use, or OMP_NUM_THREADS */
     int portable; /**< not 0: use no SIMD instructions */
     int reserved; /**< leave it 0 */
+    gravreg_progress progress; /**< or null; the full search calls it between its rounds, without a message */
+    void* progress_context;
 } gravreg_options;
 
 typedef struct gravreg_pose {

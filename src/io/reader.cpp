@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "io/cells.hpp"
-#include "io/formats.hpp"
+#include "io/formats/readers.hpp"
+#include "io/text/cells.hpp"
 
 namespace gravreg::io {
 namespace {
@@ -40,11 +40,6 @@ std::string converted_name(const fs::path& path, const std::string& extension) {
                                                       : fs::path(path).replace_extension(extension));
 }
 
-[[noreturn]] void refuse_e57(const InputFile& file) {
-    file.fail("E57 is not supported; convert it first, such as with: pdal translate " + shell_word(file.path()) + " " +
-              converted_name(file.path(), ".ply"));
-}
-
 void refuse_other_formats(const InputFile& file, std::string_view head) {
     static constexpr std::pair<std::string_view, std::string_view> kSignatures[] = {
         {"\x1F\x8B\x08", "is compressed with gzip; unpack it first, with gunzip"},
@@ -54,7 +49,6 @@ void refuse_other_formats(const InputFile& file, std::string_view head) {
         {"CCB2", "is in CloudCompare's own BIN format; save it from there as PLY or LAS"},
         {"version https://git-lfs", "is a Git LFS pointer, not the scan itself; fetch that with: git lfs pull"},
     };
-    if (starts_with(head, "ASTM-E57")) refuse_e57(file);
     for (const auto& [signature, cause] : kSignatures) {
         if (starts_with(head, signature)) file.fail(std::string(cause));
     }
@@ -87,27 +81,34 @@ Signature text_signature(const TextFile& text) {
     return widths == std::vector<std::size_t>{1, 1, 3, 3, 3, 3, 4, 4, 4, 4} ? Signature::kPtx : Signature::kNone;
 }
 
-}  // namespace
-
-void refuse_laz(const InputFile& file) {
-    const std::string from = shell_word(file.path());
-    const std::string to = converted_name(file.path(), ".las");
-    file.fail("LAZ (compressed LAS) is not supported; convert it first, such as with: laszip -i " + from + " -o " + to +
-              " (or: pdal translate " + from + " " + to + ")");
-}
-
-std::unique_ptr<BlockReader> open_blocks(const fs::path& path, const ReadOptions& options) {
-    const InputFile file(path);
+/// The one place that tells the formats of several scans from the others.
+std::shared_ptr<const ScanList> list_of(const InputFile& file, const ReadOptions& options) {
     if (file.size() == 0) file.fail("the file is empty");
     const std::string head = file.read_up_to(0, 32);
-    if (starts_with(head, "LASF")) return open_las(file);
+    if (starts_with(head, "LASF")) return nullptr;
+    if (starts_with(head, "ASTM-E57")) return list_e57(file);
     refuse_other_formats(file, head);
+    const TextFile text(file, options);
+    const Signature signature = text_signature(text);
+    const bool by_name = signature == Signature::kNone && extension_of(file.path()) == ".ptx";
+    return signature == Signature::kPtx || by_name ? list_ptx(text) : nullptr;
+}
+
+}  // namespace
+
+std::unique_ptr<BlockReader> open_blocks(const fs::path& path, const ReadOptions& options, const ScanChoice& choice) {
+    const InputFile file(path);
+    if (choice.list) return choice.list->open(file, options, choice.index);
+    if (const auto list = list_of(file, options)) {
+        if (!list->registered()) throw UnregisteredScans(path, *list);
+        return list->open(file, options, std::nullopt);
+    }
+    if (file.read_up_to(0, 4) == "LASF") return open_las(file);
 
     const TextFile text(file, options);
     const Signature signature = text_signature(text);
     if (signature == Signature::kPly) return open_ply(text, options);
     if (signature == Signature::kPcd) return open_pcd(text, options);
-    if (signature == Signature::kPtx) return open_ptx(text, options);
     if (signature == Signature::kEsriGrid) {
         file.fail("is an ESRI height grid, not a list of points; convert it with: gdal_translate -of XYZ " +
                   shell_word(path) + " " + converted_name(path, ".xyz"));
@@ -115,22 +116,41 @@ std::unique_ptr<BlockReader> open_blocks(const fs::path& path, const ReadOptions
 
     const std::string extension = extension_of(path);
     if (extension == ".pcd") return open_pcd(text, options);
-    if (extension == ".ptx") return open_ptx(text, options);
     if (extension == ".bin") return open_kitti(file, options);
     if (extension == ".ply") file.fail("is not a PLY file: it does not start with 'ply'");
     if (extension == ".las") file.fail("is not a LAS file: it does not start with 'LASF'");
-    if (extension == ".laz") refuse_laz(file);
-    if (extension == ".e57") refuse_e57(file);
+    if (extension == ".laz") file.fail("is not a LAZ file: it does not start with 'LASF'");
+    if (extension == ".e57") file.fail("is not an E57 file: it does not start with 'ASTM-E57'");
     if (is_table_extension(extension) || extension == ".tsv" || extension == ".dat" || !options.columns.empty()) {
         return open_xyz(text, options, extension == ".pts" ? "PTS" : "text");
     }
     file.fail(
-        "unknown format; scans can be PLY, PCD, LAS, PTS, PTX, KITTI .bin, or text named .xyz, .txt, .csv or .asc "
-        "(--columns x,y,z reads text of any name)");
+        "unknown format; scans can be E57, LAS, LAZ, PLY, PCD, PTS, PTX, KITTI .bin, or text named .xyz, .txt, .csv or "
+        ".asc "
+        "(" +
+        options.wording(Option::kColumns, "x,y,z") + " reads text of any name)");
 }
 
-std::unique_ptr<ScanReader> open_scan(const fs::path& path, const ReadOptions& options) {
-    return open_blocks(path, options);
+std::unique_ptr<ScanReader> open_scan(const fs::path& path, const ReadOptions& options, const ScanChoice& choice) {
+    std::unique_ptr<BlockReader> reader = open_blocks(path, options, choice);
+    reader->adopt(options);
+    return reader;
+}
+
+std::shared_ptr<const ScanList> list_scans(const fs::path& path, const ReadOptions& options) {
+    return list_of(InputFile(path), options);
+}
+
+ScanChoice choose_scan(const fs::path& path, const std::optional<std::string>& wanted, const ReadOptions& options) {
+    ScanChoice choice{list_scans(path, options), std::nullopt};
+    if (!wanted) {
+        if (choice.list && !choice.list->registered()) throw UnregisteredScans(path, *choice.list);
+    } else if (*wanted != "all" && choice.list) {
+        choice.index = find_scan(path, choice.list->scans(), *wanted);
+    } else if (*wanted != "all") {
+        find_scan(path, {StoredScan()}, *wanted);
+    }
+    return choice;
 }
 
 bool has_scan_name(const fs::path& path) {

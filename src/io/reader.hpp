@@ -11,19 +11,30 @@
 #include <string>
 #include <vector>
 
-#include "io/file_error.hpp"
-#include "io/read_options.hpp"
+#include "io/file/file_error.hpp"
+#include "io/file/read_options.hpp"
 
 namespace gravreg::io {
 
 struct ScanHeader {
     std::string format;                            ///< such as "PLY, binary little-endian"
+    std::string system;                            ///< the name of its coordinate system, if it states one
+    Units units;                                   ///< as stated, by the file or by ReadOptions
     std::vector<std::string> fields;               ///< under their usual PCL names
     std::uint64_t expected_points = 0;             ///< stated or estimated; never trust it for allocation
-    std::optional<std::array<double, 3>> scanner;  ///< where the file says that the scanner stood
+    std::optional<std::array<double, 3>> scanner;  ///< where the file says that the scanner stood; none for several
+    std::optional<double> capture_time;            ///< when the scan began, in GPS seconds
 };
 
-/// Consecutive points as stored, non-finite ones included. Borrowed during the call.
+class ScanList;
+
+/// Which scans of a file to read. The default is the whole file, which is refused if its scans are not registered.
+struct ScanChoice {
+    std::shared_ptr<const ScanList> list;  ///< from list_scans
+    std::optional<std::size_t> index;      ///< into the list; none for all of its scans, registered or not
+};
+
+/// Consecutive points as stored, non-finite ones included and withheld ones not. Borrowed during the call.
 struct PointChunk {
     const double* xyz = nullptr;  ///< `count` packed triples
     std::size_t count = 0;        ///< a few thousand, so that a chunk stays in the cache
@@ -44,12 +55,27 @@ public:
     virtual std::vector<double> sample_points(std::size_t count) = 0;
     /// What the user should know, each naming the file; complete after read_points.
     virtual std::vector<std::string> warnings() const = 0;
+    /// How many points the last read_points left out, as the file flags them as withheld.
+    virtual std::uint64_t withheld_points() const { return 0; }
+    /// Refuses a scan in degrees, which can be read but not aligned.
+    virtual void require_lengths() const {}
 };
 
-std::unique_ptr<ScanReader> open_scan(const std::filesystem::path& path, const ReadOptions& options = {});
+/// Each scan of an E57 or PTX comes with its pose applied. Throws UnregisteredScans (io/records/scan_list.hpp) rather
+/// than fuse scans that are in frames of their own.
+std::unique_ptr<ScanReader> open_scan(const std::filesystem::path& path, const ReadOptions& options = {},
+                                      const ScanChoice& choice = {});
 
-/// Whether the extension, in any case, is one that scans have. That includes .e57 and .laz, which open_scan refuses
-/// with advice, and the text ones, which other files share: see has_generic_name. Hidden files are not scans.
+/// The scans of an E57 or PTX file; null for any other format.
+std::shared_ptr<const ScanList> list_scans(const std::filesystem::path& path, const ReadOptions& options = {});
+
+/// `wanted` is "all", or what find_scan takes; a file of another format has only scan 1. Without it, the whole file.
+/// Throws NoSuchScan and UnregisteredScans.
+ScanChoice choose_scan(const std::filesystem::path& path, const std::optional<std::string>& wanted,
+                       const ReadOptions& options = {});
+
+/// Whether the extension, in any case, is one that scans have. That includes the text ones, which other files share:
+/// see has_generic_name. Hidden files are not scans.
 bool has_scan_name(const std::filesystem::path& path);
 
 /// .txt, .csv, .asc and .bin: a scan by has_scan_name, but just as likely a list or a note.

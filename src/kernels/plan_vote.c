@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/parallel.h"
+
 #define TURN 6.28318531f
 #define FACING_TOLERANCE (TURN * 10 / 360)
 
@@ -84,15 +86,15 @@ static void score_squares(const ballot* b, const tally* grid, float floor, float
     }
 }
 
-static void find_peaks(const ballot* b, const float* scores, float yaw, gk_plan_peak* peaks) {
+static void find_peaks(const ballot* b, const float* scores, float yaw, int count, gk_plan_peak* peaks) {
     const int w = b->width;
-    memset(peaks, 0, GK_PEAKS_PER_YAW * sizeof *peaks);
+    memset(peaks, 0, (size_t)count * sizeof *peaks);
     for (int i = w + 1; i < w * (b->height - 2) - 2; ++i) {
         const float s = scores[i];
-        if (s <= peaks[GK_PEAKS_PER_YAW - 1].score) continue;
+        if (s <= peaks[count - 1].score) continue;
         if (s <= scores[i - w - 1] || s <= scores[i - w] || s <= scores[i - w + 1] || s <= scores[i - 1]) continue;
         if (s < scores[i + w + 1] || s < scores[i + w] || s < scores[i + w - 1] || s < scores[i + 1]) continue;
-        int place = GK_PEAKS_PER_YAW - 1;
+        int place = count - 1;
         for (; place > 0 && s > peaks[place - 1].score; --place) peaks[place] = peaks[place - 1];
         const int column = i % w + 1, row = i / w + 1;
         peaks[place] =
@@ -100,35 +102,54 @@ static void find_peaks(const ballot* b, const float* scores, float yaw, gk_plan_
     }
 }
 
+typedef struct {
+    const ballot* ballot;
+    const gk_wall* source;
+    const tally* directions;
+    size_t source_count;
+    const float* yaws;
+    int peaks_per_yaw;
+    tally** grids; /* for each worker, made at its first yaw: the tallies, followed by the scores */
+    gk_plan_peak* peaks;
+} sweep;
+
+static bool try_yaws(void* context, size_t begin, size_t end, int worker) {
+    const sweep* job = context;
+    const ballot* b = job->ballot;
+    const size_t cells = (size_t)b->width * (size_t)b->height;
+    if (!job->grids[worker]) {
+        job->grids[worker] = aligned_alloc(sizeof(tally), (cells + cells / 4 + 1) * sizeof(tally));
+        if (!job->grids[worker]) return false;
+        memset(job->grids[worker] + cells, 0, cells * sizeof(float));
+    }
+    tally* grid = job->grids[worker];
+    float* scores = (float*)(grid + cells);
+    for (size_t step = begin; step < end; ++step) {
+        const float yaw = job->yaws[step];
+        memset(grid, 0, cells * sizeof(tally));
+        vote(b, job->source, job->directions, job->source_count, yaw, grid);
+        score_squares(b, grid, 1, scores);
+        find_peaks(b, scores, yaw, job->peaks_per_yaw, job->peaks + step * (size_t)job->peaks_per_yaw);
+    }
+    return true;
+}
+
 bool gk_plan_vote(const gk_wall* source, size_t source_count, const gk_wall* target, size_t target_count, float cell,
-                  int yaws, int threads, gk_plan_peak* peaks) {
+                  const float* yaws, size_t yaw_count, int peaks_per_yaw, int threads, gk_plan_peak* peaks) {
     ballot b = {.cell = cell};
     tally* directions = aligned_alloc(sizeof(tally), (source_count + 1) * sizeof(tally));
-    bool failed = !directions || !prepare(&b, source, source_count, target, target_count);
-    if (!failed) {
+    tally** grids = calloc((size_t)threads, sizeof(tally*));
+    bool done = directions && grids && prepare(&b, source, source_count, target, target_count);
+    if (done) {
         for (size_t i = 0; i < source_count; ++i) {
             directions[i] = (tally){1, cosf(2 * source[i].facing), sinf(2 * source[i].facing), 0} * source[i].weight;
         }
-        const size_t cells = (size_t)b.width * (size_t)b.height;
-#pragma omp parallel num_threads(threads) reduction(|| : failed)
-        {
-            tally* grid = aligned_alloc(sizeof(tally), cells * sizeof(tally));
-            float* scores = calloc(cells, sizeof(float));
-            failed = !grid || !scores;
-#pragma omp for schedule(dynamic)
-            for (int step = 0; step < yaws; ++step) {
-                if (failed) continue;
-                const float yaw = TURN * (float)step / (float)yaws;
-                memset(grid, 0, cells * sizeof(tally));
-                vote(&b, source, directions, source_count, yaw, grid);
-                score_squares(&b, grid, 1, scores);
-                find_peaks(&b, scores, yaw, peaks + (size_t)step * GK_PEAKS_PER_YAW);
-            }
-            free(scores);
-            free(grid);
-        }
+        sweep job = {&b, source, directions, source_count, yaws, peaks_per_yaw, grids, peaks};
+        done = grb_parallel_for(yaw_count, threads, 1, try_yaws, &job);
+        for (int worker = 0; worker < threads; ++worker) free(grids[worker]);
     }
+    free(grids);
     free(b.x);
     free(directions);
-    return !failed;
+    return done;
 }

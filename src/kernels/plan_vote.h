@@ -22,12 +22,10 @@ typedef struct {
     float score; /* 0 for no peak */
 } gk_plan_peak;
 
-enum { GK_PEAKS_PER_YAW = 48 };
-
-/* Writes the GK_PEAKS_PER_YAW best shifts at each of `yaws` evenly spaced yaws. `target` is sorted by facing. Time and
+/* Writes the `peaks_per_yaw` best shifts at each yaw, from 0 to 2 pi. `target` is sorted by facing. Time and
    memory grow with the square of the walls' distance from their origins, in cells. False without memory. */
 bool gk_plan_vote(const gk_wall* source, size_t source_count, const gk_wall* target, size_t target_count, float cell,
-                  int yaws, int threads, gk_plan_peak* peaks);
+                  const float* yaws, size_t yaw_count, int peaks_per_yaw, int threads, gk_plan_peak* peaks);
 
 #ifdef __cplusplus
 }

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "kernels/memory.h"
+#include "base/memory.h"
 
 enum { STEP = 128 };
 
@@ -15,7 +15,7 @@ static uint64_t key_of(const gk_index* index, const float* point) {
 static bool resize_slots(gk_index* index, int bits) {
     gk_bucket* old = index->slots;
     const size_t old_size = old ? (size_t)1 << index->slot_bits : 0;
-    gk_bucket* slots = gk_allocate(sizeof *slots << bits);
+    gk_bucket* slots = grb_allocate(sizeof *slots << bits);
     if (!slots) return false;
     memset(slots, 0, sizeof *slots << bits);
     index->slots = slots;
@@ -66,7 +66,7 @@ static void place_points(gk_index* index, const float* xyz, const uint32_t* numb
         index->z[place] = xyz[3 * i + 2];
         index->id[place] = (uint32_t)i;
     }
-    for (size_t i = index->count; i < index->count + GK_LANES; ++i) {
+    for (size_t i = index->count; i < index->count + GRB_LANES; ++i) {
         index->x[i] = index->y[i] = index->z[i] = 0;
         index->id[i] = 0;
     }
@@ -75,11 +75,11 @@ static void place_points(gk_index* index, const float* xyz, const uint32_t* numb
 bool gk_index_build(gk_index* index, const float* xyz, size_t count, float bucket_size) {
     *index = (gk_index){.count = count, .size = bucket_size, .inverse_size = 1 / bucket_size};
     if (count > INT32_MAX) return false;
-    const size_t padded = count + GK_LANES;
+    const size_t padded = count + GRB_LANES;
     int bits = 4;
     while ((size_t)8 << bits < count) ++bits;
-    index->x = gk_allocate(4 * padded * sizeof(float));
-    uint32_t* numbers = gk_allocate(count * sizeof *numbers);
+    index->x = grb_allocate(4 * padded * sizeof(float));
+    uint32_t* numbers = grb_allocate(count * sizeof *numbers);
     const size_t buckets =
         index->x && numbers && resize_slots(index, bits) ? count_buckets(index, xyz, numbers) : SIZE_MAX;
     uint32_t* places = buckets == SIZE_MAX ? NULL : calloc(buckets + 1, sizeof *places);

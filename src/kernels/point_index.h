@@ -5,11 +5,11 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "base/dispatch.h"
+
 #ifdef __cplusplus
 extern "C" {
 #endif
-
-enum { GK_LANES = 8 };
 
 typedef struct {
     uint64_t key;
@@ -18,7 +18,7 @@ typedef struct {
 
 typedef struct {
     size_t count;
-    float *x, *y, *z; /* bucket by bucket, and readable for GK_LANES more */
+    float *x, *y, *z; /* bucket by bucket, and readable for GRB_LANES more */
     uint32_t* id;     /* each one's place in the input; ascending within a bucket */
     float size;       /* of a bucket */
     float inverse_size;

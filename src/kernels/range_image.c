@@ -3,62 +3,19 @@
 #include <math.h>
 #include <string.h>
 
-/* In place of an angle, y / (|x| + |y|): it rises as steadily, by 1 in a quarter turn, and needs no arc tangent. */
-enum { QUARTER = GK_RANGE_COLUMNS / 4, WIDEST = QUARTER / 4, STEP = 256 };
+enum { QUARTER = GK_RANGE_COLUMNS / 4, WIDEST = QUARTER / 4 };
 
 static float least(float a, float b) {
     return a < b ? a : b;
 }
 
-static inline int pixel_of(float x, float y, float z) {
-    const float turn = y / (fabsf(x) + fabsf(y) + 1e-30f);
-    const float rise = z / (sqrtf(x * x + y * y) + fabsf(z) + 1e-30f);
-    const int column = (int)((2 - copysignf(1, x) * (1 - turn)) * QUARTER) & (GK_RANGE_COLUMNS - 1);
-    return (int)((1 + rise) * (QUARTER - 0.001f)) * GK_RANGE_COLUMNS + column;
-}
-
-int gk_range_pixel(const float offset[3]) {
-    return pixel_of(offset[0], offset[1], offset[2]);
-}
-
-/* In a loop of its own, which the compiler vectorises. */
-static void project(const float* xyz, size_t count, const float viewpoint[3], int* pixels, float* ranges2) {
-    float offsets[3][STEP];
-    for (size_t i = 0; i < count; ++i) {
-        for (int axis = 0; axis < 3; ++axis) offsets[axis][i] = xyz[3 * i + axis] - viewpoint[axis];
-    }
-    for (size_t i = 0; i < count; ++i) {
-        const float x = offsets[0][i], y = offsets[1][i], z = offsets[2][i];
-        pixels[i] = pixel_of(x, y, z);
-        ranges2[i] = x * x + y * y + z * z;
-    }
-}
-
-double gk_range_hidden_share(const float* xyz, size_t count, const float viewpoint[3], float* scratch) {
-    const float behind2 = 1.3f * 1.3f; /* more than ground at a grazing angle spans in one pixel */
-    for (int i = 0; i < GK_RANGE_PIXELS; ++i) scratch[i] = INFINITY;
-    size_t hidden = 0;
-    for (int counting = 0; counting < 2; ++counting) {
-        for (size_t first = 0; first < count; first += STEP) {
-            const size_t step = count - first < STEP ? count - first : STEP;
-            int pixels[STEP];
-            float ranges2[STEP];
-            project(xyz + 3 * first, step, viewpoint, pixels, ranges2);
-            for (size_t i = 0; i < step && !counting; ++i) scratch[pixels[i]] = least(scratch[pixels[i]], ranges2[i]);
-            for (size_t i = 0; i < step && counting; ++i) hidden += ranges2[i] > behind2 * scratch[pixels[i]];
-        }
-    }
-    return count ? (double)hidden / (double)count : 0;
-}
-
 void gk_range_draw(const float* xyz, size_t count, const float viewpoint[3], float radius, float* image) {
-    for (int i = 0; i < GK_RANGE_PIXELS; ++i) image[i] = INFINITY;
     for (size_t i = 0; i < count; ++i) {
         const float offset[3] = {xyz[3 * i] - viewpoint[0], xyz[3 * i + 1] - viewpoint[1],
                                  xyz[3 * i + 2] - viewpoint[2]};
         const float level2 = offset[0] * offset[0] + offset[1] * offset[1];
         const float range = sqrtf(level2 + offset[2] * offset[2]);
-        const int pixel = gk_range_pixel(offset);
+        const int pixel = gk_range_pixel(offset[0], offset[1], offset[2], GK_RANGE_COLUMNS);
         const int half_width = (int)least(radius * QUARTER / sqrtf(level2), QUARTER);
         if (half_width == 0) {
             image[pixel] = least(image[pixel], range);
@@ -77,27 +34,35 @@ void gk_range_draw(const float* xyz, size_t count, const float viewpoint[3], flo
     }
 }
 
-/* `line` holds `length` pixels, a power of two, `stride` apart. Those from `length` to `end` are its first again. */
-static void bridge_line(float* line, int length, int stride, int end) {
+static void bridge_row(float* line) {
     int last = -GK_RANGE_GAP - 2;
     float before = INFINITY;
-    for (int i = 0; i < end; ++i) {
-        const float range = line[(i & (length - 1)) * stride];
+    for (int i = 0; i <= GK_RANGE_COLUMNS + GK_RANGE_GAP; ++i) {
+        const float range = line[i & (GK_RANGE_COLUMNS - 1)];
         if (range == INFINITY) continue;
         if (i - last <= GK_RANGE_GAP + 1) {
-            for (int k = last + 1; k < i; ++k) line[(k & (length - 1)) * stride] = least(before, range);
+            for (int k = last + 1; k < i; ++k) line[k & (GK_RANGE_COLUMNS - 1)] = least(before, range);
         }
         last = i;
         before = range;
     }
 }
 
+/* All columns advance together, a row at a time, which keeps the walk in the cache. */
 void gk_range_bridge(float* image) {
+    int last[GK_RANGE_COLUMNS];
+    for (int column = 0; column < GK_RANGE_COLUMNS; ++column) last[column] = -GK_RANGE_GAP - 2;
     for (int row = 0; row < GK_RANGE_ROWS; ++row) {
-        bridge_line(image + row * GK_RANGE_COLUMNS, GK_RANGE_COLUMNS, 1, GK_RANGE_COLUMNS + GK_RANGE_GAP + 1);
-    }
-    for (int column = 0; column < GK_RANGE_COLUMNS; ++column) {
-        bridge_line(image + column, GK_RANGE_ROWS, GK_RANGE_COLUMNS, GK_RANGE_ROWS);
+        float* line = image + row * GK_RANGE_COLUMNS;
+        bridge_row(line);
+        for (int column = 0; column < GK_RANGE_COLUMNS; ++column) {
+            if (line[column] == INFINITY) continue;
+            const int gap = row - last[column] - 1;
+            last[column] = row;
+            if (gap == 0 || gap > GK_RANGE_GAP) continue;
+            const float range = least(line[column], line[column - (gap + 1) * GK_RANGE_COLUMNS]);
+            for (int k = 1; k <= gap; ++k) line[column - k * GK_RANGE_COLUMNS] = range;
+        }
     }
 }
 

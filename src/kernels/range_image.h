@@ -1,17 +1,28 @@
-/* The least range in each direction from a viewpoint, in pixels of 0.45 to 0.9 degrees. */
+/* The least range in each direction from a viewpoint, in pixels of 0.22 to 0.45 degrees. */
 #pragma once
 
+#include <math.h>
 #include <stddef.h>
 
 #ifdef __cplusplus
 extern "C" {
 #endif
 
-enum { GK_RANGE_COLUMNS = 512, GK_RANGE_ROWS = 256, GK_RANGE_PIXELS = GK_RANGE_COLUMNS * GK_RANGE_ROWS };
-enum { GK_RANGE_GAP = 4 };
+enum { GK_RANGE_COLUMNS = 1024, GK_RANGE_ROWS = 512, GK_RANGE_PIXELS = GK_RANGE_COLUMNS * GK_RANGE_ROWS };
+enum { GK_RANGE_GAP = 8 };
 
-/* Draws each of the packed points as a square that covers a ball of this radius, to the nearest pixel. A pixel that
-   nothing covers is infinite. */
+/* The pixel that looks along (x, y, z), in an image of `columns`, a power of two, and half as many rows. In place of an
+   angle it uses y / (|x| + |y|), which rises as steadily, by 1 in a quarter turn, and needs no arc tangent. */
+static inline int gk_range_pixel(float x, float y, float z, int columns) {
+    const float quarter = 0.25f * (float)columns;
+    const float turn = y / (fabsf(x) + fabsf(y) + 1e-30f);
+    const float rise = z / (sqrtf(x * x + y * y) + fabsf(z) + 1e-30f);
+    const int column = (int)((2 - copysignf(1, x) * (1 - turn)) * quarter) & (columns - 1);
+    return (int)((1 + rise) * (quarter - 0.001f)) * columns + column;
+}
+
+/* Draws each of the packed points as a square that covers a ball of this radius, to the nearest pixel. The image
+   starts out infinite. */
 void gk_range_draw(const float* xyz, size_t count, const float viewpoint[3], float radius, float* image);
 
 /* Fills each run of up to GK_RANGE_GAP infinite pixels between two finite ones with the lesser of those: along the
@@ -20,12 +31,6 @@ void gk_range_bridge(float* image);
 
 /* Gives each pixel the least of its own range and its eight neighbours'. */
 void gk_range_widen(float* image);
-
-/* The share of the packed points that lie well behind another in their pixel. `scratch` holds an image. */
-double gk_range_hidden_share(const float* xyz, size_t count, const float viewpoint[3], float* scratch);
-
-/* The pixel that looks along `offset`. */
-int gk_range_pixel(const float offset[3]);
 
 #ifdef __cplusplus
 }

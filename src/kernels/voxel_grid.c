@@ -1,7 +1,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "kernels/memory.h"
+#include "base/memory.h"
+#include "base/parallel.h"
 #include "kernels/voxel_store.h"
 
 /* So that a cached 32-bit sum of offsets cannot overflow. */
@@ -17,9 +18,9 @@ struct gk_slab {
 
 static gk_total* new_page(gk_grid* grid) {
     gk_total* page = NULL;
-    omp_set_lock(&grid->slab_lock);
+    pthread_mutex_lock(&grid->slab_lock);
     if (!grid->slab || grid->slab->used == PAGES_PER_SLAB) {
-        gk_slab* slab = gk_allocate(sizeof *slab);
+        gk_slab* slab = grb_allocate(sizeof *slab);
         if (slab) {
             slab->older = grid->slab;
             slab->used = 0;
@@ -27,7 +28,7 @@ static gk_total* new_page(gk_grid* grid) {
         }
     }
     if (grid->slab && grid->slab->used < PAGES_PER_SLAB) page = grid->slab->pages[grid->slab->used++];
-    omp_unset_lock(&grid->slab_lock);
+    pthread_mutex_unlock(&grid->slab_lock);
     /* A page fault can take a millisecond, so it is taken here, while no other thread has to wait. */
     if (page) page[0].key = page[GK_PAGE_CELLS - 1].key = GK_NO_KEY;
     return page;
@@ -104,8 +105,8 @@ void gk_grid_merge_batches(gk_grid* grid, gk_worker* worker, int number, bool wa
     gk_shard* shard = &grid->shards[number];
     if (!worker->spare_page) worker->spare_page = new_page(grid);
     if (wait) {
-        omp_set_lock(&shard->lock);
-    } else if (!omp_test_lock(&shard->lock)) {
+        pthread_mutex_lock(&shard->lock);
+    } else if (pthread_mutex_trylock(&shard->lock) != 0) {
         return;
     }
     const int count = worker->batched[number];
@@ -114,7 +115,7 @@ void gk_grid_merge_batches(gk_grid* grid, gk_worker* worker, int number, bool wa
         if (!worker->spare_page) worker->spare_page = new_page(grid);
         if (!merge_into(shard, worker->batches[number] + first, size, &worker->spare_page)) worker->failed = true;
     }
-    omp_unset_lock(&shard->lock);
+    pthread_mutex_unlock(&shard->lock);
     worker->batched[number] = 0;
 }
 
@@ -143,15 +144,15 @@ gk_grid* gk_grid_create(double voxel, const double centre[3], int workers, bool 
         const double corner = round(centre[axis] / voxel / round_cells) * round_cells - (1 << (GK_AXIS_BITS - 1));
         grid->bias[axis] = corner * (1 << GK_OFFSET_BITS);
     }
-    omp_init_lock(&grid->slab_lock);
-    for (int i = 0; i < GK_SHARDS; ++i) omp_init_lock(&grid->shards[i].lock);
+    pthread_mutex_init(&grid->slab_lock, NULL);
+    for (int i = 0; i < GK_SHARDS; ++i) pthread_mutex_init(&grid->shards[i].lock, NULL);
     return grid;
 }
 
 void gk_grid_destroy(gk_grid* grid) {
     if (!grid) return;
     for (int i = 0; i < GK_SHARDS; ++i) {
-        omp_destroy_lock(&grid->shards[i].lock);
+        pthread_mutex_destroy(&grid->shards[i].lock);
         free(grid->shards[i].slots);
         free(grid->shards[i].pages);
     }
@@ -161,7 +162,7 @@ void gk_grid_destroy(gk_grid* grid) {
         grid->slab = older;
     }
     for (int i = 0; i < grid->worker_count; ++i) free(grid->workers[i]);
-    omp_destroy_lock(&grid->slab_lock);
+    pthread_mutex_destroy(&grid->slab_lock);
     free(grid->workers);
     free(grid);
 }
@@ -185,21 +186,27 @@ bool gk_grid_add(gk_grid* grid, int worker_number, const double* xyz, size_t cou
     return !worker->failed;
 }
 
-bool gk_grid_finish(gk_grid* grid, gk_cells* out) {
-    uint64_t no_returns = 0;
-    uint64_t rejected = 0;
-    bool failed = false;
-#pragma omp parallel for num_threads(grid->worker_count) reduction(+ : no_returns, rejected) reduction(|| : failed)
-    for (int i = 0; i < grid->worker_count; ++i) {
+static bool drain_workers(void* context, size_t begin, size_t end, int thread) {
+    (void)thread;
+    gk_grid* grid = context;
+    for (size_t i = begin; i < end; ++i) {
         gk_worker* worker = grid->workers[i];
         if (!worker) continue;
         flush_cache(grid, worker);
         for (int shard = 0; shard < GK_SHARDS; ++shard) gk_grid_merge_batches(grid, worker, shard, true);
-        no_returns += worker->no_returns;
-        rejected += worker->rejected;
-        failed = failed || worker->failed;
+        if (worker->failed) return false;
     }
-    *out = (gk_cells){.no_returns = no_returns, .rejected = rejected};
+    return true;
+}
+
+bool gk_grid_finish(gk_grid* grid, gk_cells* out) {
+    const bool drained = grb_parallel_for((size_t)grid->worker_count, grid->worker_count, 1, drain_workers, grid);
+    *out = (gk_cells){0};
+    for (int i = 0; i < grid->worker_count; ++i) {
+        if (!grid->workers[i]) continue;
+        out->no_returns += grid->workers[i]->no_returns;
+        out->rejected += grid->workers[i]->rejected;
+    }
     for (int axis = 0; axis < 3; ++axis) out->corner[axis] = grid->bias[axis] / grid->scale;
-    return !failed && gk_grid_sort(grid, out);
+    return drained && gk_grid_sort(grid, out);
 }

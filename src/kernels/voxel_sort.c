@@ -1,7 +1,8 @@
 /* Morton order for the grid's cells, and the decoding of a cell. */
 #include <stdlib.h>
 
-#include "kernels/memory.h"
+#include "base/memory.h"
+#include "base/parallel.h"
 #include "kernels/voxel_store.h"
 
 typedef struct {
@@ -57,7 +58,7 @@ static bool starts_run(const entry* items, size_t i) {
 
 /* Returns the number of runs, or SIZE_MAX without memory. */
 static size_t sort_shard(const gk_shard* shard, entry* items) {
-    entry* spare = gk_allocate(shard->count * sizeof *spare);
+    entry* spare = grb_allocate(shard->count * sizeof *spare);
     if (!spare) return SIZE_MAX;
     for (uint32_t i = 0; i < shard->count; ++i) {
         const gk_total* total = gk_shard_cell(shard, i);
@@ -91,52 +92,80 @@ static gk_cell finished_cell(const entry* item) {
     return cell;
 }
 
+typedef struct {
+    const gk_grid* grid;
+    size_t starts[GK_SHARDS + 1]; /* of each shard in `items` */
+    size_t run_starts[GK_SHARDS + 1];
+    entry* items;
+    run* runs;
+    gk_cell* cells;
+} sorting;
+
+/* Leaves the number of each shard's runs in the next one's start. */
+static bool sort_shards(void* context, size_t begin, size_t end, int worker) {
+    (void)worker;
+    sorting* job = context;
+    for (size_t s = begin; s < end; ++s) {
+        job->run_starts[s + 1] = sort_shard(&job->grid->shards[s], job->items + job->starts[s]);
+        if (job->run_starts[s + 1] == SIZE_MAX) return false;
+    }
+    return true;
+}
+
+static bool list_runs(void* context, size_t begin, size_t end, int worker) {
+    (void)worker;
+    const sorting* job = context;
+    for (size_t s = begin; s < end; ++s) {
+        const entry* items = job->items + job->starts[s];
+        size_t next = job->run_starts[s];
+        for (size_t i = 0; i < job->grid->shards[s].count; ++i) {
+            if (starts_run(items, i)) job->runs[next++] = (run){items + i, 0, 0};
+            ++job->runs[next - 1].count;
+        }
+    }
+    return true;
+}
+
+static bool finish_runs(void* context, size_t begin, size_t end, int worker) {
+    (void)worker;
+    const sorting* job = context;
+    const run* runs = job->runs;
+    const size_t run_count = job->run_starts[GK_SHARDS];
+    for (size_t r = begin; r < end; ++r) {
+        /* The totals lie in the order of their first points, so each would be a miss. */
+        for (size_t i = 0; r + 1 < run_count && i < runs[r + 1].count; ++i) {
+            __builtin_prefetch(runs[r + 1].first[i].total);
+            __builtin_prefetch(&runs[r + 1].first[i].total->picks[GK_PICKS - 1]);
+        }
+        if (r + 2 < run_count) __builtin_prefetch(runs[r + 2].first);
+        for (size_t i = 0; i < runs[r].count; ++i) job->cells[runs[r].place + i] = finished_cell(runs[r].first + i);
+    }
+    return true;
+}
+
 bool gk_grid_sort(const gk_grid* grid, gk_cells* out) {
-    size_t starts[GK_SHARDS + 1] = {0};
-    for (int s = 0; s < GK_SHARDS; ++s) starts[s + 1] = starts[s] + grid->shards[s].count;
-    entry* items = gk_allocate(starts[GK_SHARDS] * sizeof *items);
-    if (!items) return false;
-
-    size_t run_counts[GK_SHARDS];
-#pragma omp parallel for num_threads(grid->worker_count) schedule(dynamic)
-    for (int s = 0; s < GK_SHARDS; ++s) run_counts[s] = sort_shard(&grid->shards[s], items + starts[s]);
-    size_t run_starts[GK_SHARDS + 1] = {0};
-    bool sorted = true;
-    for (int s = 0; s < GK_SHARDS; ++s) {
-        sorted = sorted && run_counts[s] != SIZE_MAX;
-        run_starts[s + 1] = run_starts[s] + run_counts[s];
+    const int threads = grid->worker_count;
+    sorting job = {.grid = grid};
+    for (int s = 0; s < GK_SHARDS; ++s) job.starts[s + 1] = job.starts[s] + grid->shards[s].count;
+    job.items = grb_allocate(job.starts[GK_SHARDS] * sizeof *job.items);
+    if (job.items && grb_parallel_for(GK_SHARDS, threads, 1, sort_shards, &job)) {
+        for (int s = 0; s < GK_SHARDS; ++s) job.run_starts[s + 1] += job.run_starts[s];
+        job.runs = grb_allocate(job.run_starts[GK_SHARDS] * sizeof *job.runs);
     }
-    const size_t run_count = run_starts[GK_SHARDS];
-    run* runs = sorted ? gk_allocate(run_count * sizeof *runs) : NULL;
-    out->cells = runs ? gk_allocate(starts[GK_SHARDS] * sizeof *out->cells) : NULL;
+    out->cells = job.cells = job.runs ? grb_allocate(job.starts[GK_SHARDS] * sizeof *job.cells) : NULL;
 
-    if (out->cells) {
-#pragma omp parallel for num_threads(grid->worker_count) schedule(dynamic)
-        for (int s = 0; s < GK_SHARDS; ++s) {
-            size_t next = run_starts[s];
-            for (size_t i = 0; i < grid->shards[s].count; ++i) {
-                if (starts_run(items + starts[s], i)) runs[next++] = (run){items + starts[s] + i, 0, 0};
-                ++runs[next - 1].count;
-            }
-        }
-        qsort(runs, run_count, sizeof *runs, by_code);
+    if (job.cells) {
+        const size_t run_count = job.run_starts[GK_SHARDS];
+        grb_parallel_for(GK_SHARDS, threads, 1, list_runs, &job);
+        qsort(job.runs, run_count, sizeof *job.runs, by_code);
         for (size_t r = 0; r < run_count; ++r) {
-            runs[r].place = out->count;
-            out->count += runs[r].count;
+            job.runs[r].place = out->count;
+            out->count += job.runs[r].count;
         }
-#pragma omp parallel for num_threads(grid->worker_count) schedule(dynamic, 256)
-        for (size_t r = 0; r < run_count; ++r) {
-            /* The totals lie in the order of their first points, so each would be a miss. */
-            for (size_t i = 0; r + 1 < run_count && i < runs[r + 1].count; ++i) {
-                __builtin_prefetch(runs[r + 1].first[i].total);
-                __builtin_prefetch(&runs[r + 1].first[i].total->picks[GK_PICKS - 1]);
-            }
-            if (r + 2 < run_count) __builtin_prefetch(runs[r + 2].first);
-            for (size_t i = 0; i < runs[r].count; ++i) out->cells[runs[r].place + i] = finished_cell(runs[r].first + i);
-        }
+        grb_parallel_for(run_count, threads, 256, finish_runs, &job);
     }
-    free(runs);
-    free(items);
+    free(job.runs);
+    free(job.items);
     return out->cells != NULL;
 }
 

@@ -2,7 +2,7 @@
    cell. What the cache evicts is batched by shard, and merged into the shard's table under its lock. */
 #pragma once
 
-#include <omp.h>
+#include <pthread.h>
 
 #include "kernels/kernels.h"
 #include "kernels/voxel_grid.h"
@@ -42,7 +42,7 @@ typedef struct {
 } gk_total;
 
 typedef struct {
-    omp_lock_t lock;
+    pthread_mutex_t lock;
     uint32_t* slots; /* open addressing: a cell's number plus one, or 0 */
     int slot_bits;
     gk_total** pages;
@@ -68,7 +68,7 @@ struct gk_grid {
     const gk_kernels* kernels;
     int worker_count;
     gk_worker** workers; /* each made at its first use */
-    omp_lock_t slab_lock;
+    pthread_mutex_t slab_lock;
     gk_slab* slab; /* the newest; pages are cut from it */
     gk_shard shards[GK_SHARDS];
 };

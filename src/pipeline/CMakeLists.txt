@@ -9,32 +9,51 @@ file(CONFIGURE OUTPUT presets.inc CONTENT "${presets}" @ONLY)
 
 add_library(gravreg_pipeline STATIC
     align.cpp
-    contest.cpp
-    evidence.cpp
+    diagnose/diagnose.cpp
+    diagnose/guesses.cpp
+    diagnose/outline.cpp
+    diagnose/setup_fault.cpp
     explain.cpp
-    features.cpp
-    features_pcl.cpp
-    fine_fit.cpp
-    free_space.cpp
-    half_turns.cpp
-    icp.cpp
-    match_search.cpp
-    plan_search.cpp
-    plane_equations.cpp
-    pyramid.cpp
-    registration.cpp
-    scan.cpp
-    scan_model.cpp
+    features/features.cpp
+    features/scan_features.cpp
+    hints.cpp
+    judge/candidates.cpp
+    judge/contest.cpp
+    judge/evidence.cpp
+    judge/observe.cpp
+    judge/slides.cpp
+    judge/symmetries.cpp
+    judge/verdict.cpp
+    propose/correlate.cpp
+    propose/from_features.cpp
+    propose/from_plan.cpp
+    propose/hypothesis.cpp
+    propose/plan_view.cpp
+    propose/screen.cpp
+    propose/wall_yaws.cpp
+    refine/fine_fit.cpp
+    refine/fit_precision.cpp
+    refine/icp.cpp
+    refine/overlap.cpp
+    refine/plane_equations.cpp
+    scan/patches.cpp
+    scan/pyramid.cpp
+    scan/range_image.cpp
+    scan/sampling.cpp
+    scan/scan.cpp
+    scan/scan_model.cpp
+    scan/settings.cpp
+    scan/shadows.cpp
+    scan/stored_scan.cpp
+    scan/surface.cpp
+    scan/vertical.cpp
+    scan/viewpoint.cpp
+    scan/voxel_choice.cpp
     search.cpp
-    settings.cpp
-    surface.cpp
-    verdict.cpp
-    viewpoint.cpp
-    voxel_choice.cpp
-    witnesses.cpp
 )
 target_include_directories(gravreg_pipeline PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(gravreg_pipeline
-    PUBLIC gravreg_io gravreg_kernels Eigen3::Eigen OpenMP::OpenMP_CXX
-    PRIVATE gravreg_solver gravreg_pcl
+    PUBLIC gravreg_io gravreg_kernels Eigen3::Eigen
+    PRIVATE gravreg_solver
 )
+include(pcl.cmake)

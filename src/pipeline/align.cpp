@@ -1,8 +1,12 @@
 #include "pipeline/align.hpp"
 
+#include "base/parallel.hpp"
 #include "pipeline/explain.hpp"
-#include "pipeline/parallel.hpp"
-#include "pipeline/plane_equations.hpp"
+#include "pipeline/hints.hpp"
+#include "pipeline/judge/constants.hpp"
+#include "pipeline/refine/fine_fit.hpp"
+#include "pipeline/refine/overlap.hpp"
+#include "pipeline/refine/plane_equations.hpp"
 #include "pipeline/search.hpp"
 
 namespace gravreg {
@@ -54,89 +58,100 @@ Pose made_rigid(const Pose& pose, const Eigen::Vector3d& pivot) {
 }
 
 bool near_enough(const Pair& pair, const Pose& unrefined, const Pose& refined) {
-    return separation(pair, unrefined, refined) < kMostUnrefinedVoxels * pair.voxel &&
+    return separation(pair.moving.view(), unrefined, refined) < kMostUnrefinedVoxels * pair.voxel &&
            rotation_error_deg(unrefined, refined) < kMostUnrefinedDeg;
 }
 
 /// The solver's own pose, if it stands for the verified one; else the verified one without its tilt.
-Pose four_dof_pose(const Pair& pair, const Contender& best, const Eigen::Vector3d& centre) {
-    if (tilt_deg(best.guess) < 1e-6 && near_enough(pair, best.guess, best.pose)) return best.guess;
+Pose four_dof_pose(const Pair& pair, const Outcome& outcome) {
+    const WeighedPose& best = outcome.ranking.front();
+    const Pose& proposed = best.origin.pose;
+    const bool from_solver = best.origin.source == Source::kSolver;
+    if (from_solver && pair.settings.paper_method) return proposed;
+    if (from_solver && tilt_deg(proposed) < 1e-6 && near_enough(pair, proposed, best.pose)) return proposed;
+    const Eigen::Vector3d& centre = outcome.fit.centre;
     const double yaw = std::atan2(best.pose(1, 0) - best.pose(0, 1), best.pose(0, 0) + best.pose(1, 1));
     return Eigen::Translation3d(centre) * Eigen::AngleAxisd(yaw, Eigen::Vector3d::UnitZ()) *
            Eigen::Translation3d(-(best.pose.inverse() * centre));
 }
 
-void leave_unrefined(const Pair& pair, const Outcome& outcome, const Frames& frames, Alignment& alignment) {
-    const Contender& best = outcome.contenders.front();
-    const Pose pose = four_dof_pose(pair, best, outcome.fit.centre);
-    alignment.pose = frames.to_files(pose);
-    if (alignment.verdict != Verdict::kAligned || near_enough(pair, pose, best.pose)) return;
-    alignment.verdict = Verdict::kFailed;
-    alignment.reason = "The scans are tilted by " + short_number(alignment.tilt_deg) +
-                       " degrees against each other, so no 4-DOF pose aligns them.";
-    alignment.advice = "Leave out --no-refine.";
+/// Puts the 4-DOF pose in the leader's place, with its own figures.
+void leave_unrefined(const Pair& pair, Outcome& outcome) {
+    const Pose pose = four_dof_pose(pair, outcome);
+    Pose& refined = outcome.ranking.front().pose;
+    if (outcome.judgement.cause == Cause::kNone && !near_enough(pair, pose, refined)) {
+        outcome.judgement.cause =
+            tilt_deg(refined) > kMostUnrefinedDeg / 2 ? Cause::kUnrefinedTilt : Cause::kUnrefinedFar;
+    }
+    refined = pose;
+    outcome.fit = measure_fit(pair, pose);
 }
 
-Alignment align(const Scan& source, const Scan& target, const Settings& settings, Timings& timings, SearchTask task) {
-    {
-        const StageTimer timer(timings, "prepare");
-        const std::array<ScanModel*, 2> models{&source.model(), &target.model()};
-        parallel_for(models[0] == models[1] ? 1 : 2, settings.threads, 1, [&](std::size_t i) { models[i]->prepare(); });
-    }
-    const bool source_moves = moves(source, target);
-    ScanModel& moving = (source_moves ? source : target).model();
-    ScanModel& fixed = (source_moves ? target : source).model();
-    const Pair pair{moving, fixed, std::max(moving.pyramid().surface().voxel, fixed.pyramid().surface().voxel),
-                    settings};
-    const Frames frames{moving.pyramid().file_from_local(), fixed.pyramid().file_from_local(), source_moves};
-    if (task.given) task.given = frames.to_locals(made_rigid(*task.given, source.file_from_local().translation()));
+void add_solver_figures(const SolverRun& run, const Pair& pair, bool source_moves, Alignment& alignment) {
+    alignment.feature_voxel = pair.fixed.pyramid().in_double(run.voxel);
+    alignment.matches = run.moving.size() / 3;
+    alignment.inliers = run.inliers;
+    alignment.upper_bound = run.upper_bound;
+    alignment.source_matches = source_moves ? run.moving : run.fixed;
+    alignment.target_matches = source_moves ? run.fixed : run.moving;
+    if (pair.settings.paper_method) alignment.voxel = alignment.feature_voxel;
+}
 
-    const bool has_points = source.facts().points > 0 && target.facts().points > 0;
-    const Outcome outcome = has_points ? search_pose(pair, task, timings) : Outcome{};
-
+Alignment describe(const Outcome& outcome, const Pair& pair, const Frames& frames) {
     Alignment alignment;
-    // The ratios are powers of two, so the sizes keep the digits that the user gave.
-    const double exact = fixed.pyramid().voxel() / static_cast<float>(fixed.pyramid().voxel());
-    const bool as_given = source.voxel() == settings.voxel && target.voxel() == settings.voxel;
-    alignment.voxel = as_given ? settings.voxel : exact * pair.voxel;
-    alignment.feature_voxel = exact * outcome.figures.voxel;
-    alignment.matches = outcome.figures.matches;
-    alignment.inliers = outcome.figures.inliers;
-    alignment.upper_bound = outcome.figures.upper_bound;
-    for (const Contender& contender : outcome.contenders) {
-        const Evidence& evidence = contender.evidence;
-        alignment.candidates.push_back({frames.to_files(contender.pose), evidence.score(), evidence.support(),
-                                        evidence.conflict(), doubt_alone(evidence, contender.pose) == Doubt::kNone});
+    alignment.cause = outcome.judgement.cause;
+    alignment.verdict = verdict_of(alignment.cause);
+    alignment.margin = outcome.judgement.margin;
+    alignment.voxel =
+        (pair.fixed.view().voxel == pair.voxel ? pair.fixed : pair.moving).pyramid().in_double(pair.voxel);
+    if (outcome.solver_run) add_solver_figures(*outcome.solver_run, pair, frames.source_moves, alignment);
+    for (const WeighedPose& weighed : outcome.ranking) {
+        const Evidence& evidence = weighed.evidence;
+        alignment.candidates.push_back({frames.to_files(weighed.pose), weighed.score, evidence.support,
+                                        evidence.conflict(), weighed.score >= judge::kThreshold,
+                                        source_name(weighed.origin.source)});
     }
-    if (!outcome.contenders.empty()) {
-        const StageTimer timer(timings, "verify");
-        const Pose& pose = outcome.contenders.front().pose;
-        alignment.pose = alignment.candidates.front().pose;
-        alignment.overlap = overlap_share(pair, pose);
-        alignment.tilt_deg = tilt_deg(pose);
-        alignment.fit = moved_fit(outcome.fit, frames.target_from_fixed(pose));
-        if (outcome.doubt == Doubt::kLooseAxis) alignment.candidates.front().plausible = false;
+    if (outcome.ranking.empty()) return alignment;
+    const WeighedPose& best = outcome.ranking.front();
+    // Going through the local frames would round the solver's own pose.
+    if (pair.settings.paper_method && !pair.settings.refine && best.solver_run && best.solver_run->pose) {
+        alignment.candidates.front().pose = *best.solver_run->pose;
     }
-    explain(outcome.doubt, source, target, settings, alignment);
-    if (!settings.refine && alignment.pose) leave_unrefined(pair, outcome, frames, alignment);
+    alignment.pose = alignment.candidates.front().pose;
+    alignment.overlap = overlap_share(pair, best.pose);
+    alignment.tilt_deg = tilt_deg(best.pose);
+    alignment.fit = moved_fit(outcome.fit, frames.target_from_fixed(best.pose));
     return alignment;
 }
 
 }  // namespace
 
-const char* verdict_name(Verdict verdict) {
-    if (verdict == Verdict::kAligned) return "aligned";
-    return verdict == Verdict::kAmbiguous ? "ambiguous" : "failed";
-}
-
 Alignment align_scans(const Scan& source, const Scan& target, const Settings& settings, Timings& timings,
-                      const std::optional<Pose>& initial) {
-    return align(source, target, settings, timings, {initial, true});
-}
+                      const AlignTask& task) {
+    {
+        const StageTimer timer(timings, "prepare");
+        const std::array<ScanModel*, 2> models{&source.model(), &target.model()};
+        parallel_for(2, settings.threads, 1, [&](std::size_t i) { models[i]->prepare(); });
+    }
+    const bool source_moves = settings.paper_method || moves(source, target);
+    const Pair pair((source_moves ? source : target).model(), (source_moves ? target : source).model(), settings);
+    const Frames frames{pair.moving.pyramid().file_from_local(), pair.fixed.pyramid().file_from_local(), source_moves};
+    AlignTask local = task;
+    if (task.given) local.given = frames.to_locals(made_rigid(*task.given, source.file_from_local().translation()));
 
-Alignment check_pose(const Scan& source, const Scan& target, const Settings& settings, Timings& timings,
-                     const Pose& pose) {
-    return align(source, target, settings, timings, {pose, false});
+    Outcome outcome;
+    if (source.facts().points > 0 && target.facts().points > 0) {
+        outcome = search_pose(pair, local, timings);
+    } else {
+        outcome.judgement.cause = Cause::kNoPoints;
+    }
+
+    const StageTimer timer(timings, "verify");
+    if (!settings.refine && !outcome.ranking.empty()) leave_unrefined(pair, outcome);
+    Alignment alignment = describe(outcome, pair, frames);
+    alignment.hints = find_hints(source, target, settings, alignment.verdict == Verdict::kAligned);
+    explain(alignment, settings);
+    return alignment;
 }
 
 }  // namespace gravreg

@@ -1,54 +1,22 @@
 // The public API, over the same pipeline as the program's.
 #include <gravreg/registration.hpp>
 
-#include <omp.h>
-
 #include <stdexcept>
 
+#include "base/parallel.hpp"
+#include "io/array_reader.hpp"
 #include "pipeline/align.hpp"
-#include "pipeline/parallel.hpp"
-#include "pipeline/statistics.hpp"
 
 namespace gravreg {
 namespace {
 
 using Cloud = pcl::PointCloud<pcl::PointXYZ>;
 
-class CloudReader : public io::ScanReader {
-public:
-    explicit CloudReader(const Cloud& cloud) : cloud_(cloud) {
-        header_.scanner = {cloud.sensor_origin_.x(), cloud.sensor_origin_.y(), cloud.sensor_origin_.z()};
-    }
-
-    const io::ScanHeader& header() const override { return header_; }
-    std::vector<std::string> warnings() const override { return {}; }
-
-    void read_points(int threads, const io::ChunkSink& sink) override {
-        constexpr std::size_t kChunk = 4096;
-        parallel_for((cloud_.size() + kChunk - 1) / kChunk, threads, 32, [&](std::size_t chunk) {
-            std::vector<double> xyz;
-            xyz.reserve(3 * kChunk);
-            for (std::size_t i = chunk * kChunk; i < std::min(cloud_.size(), (chunk + 1) * kChunk); ++i) append(i, xyz);
-            sink({xyz.data(), xyz.size() / 3}, omp_get_thread_num());
-        });
-    }
-
-    std::vector<double> sample_points(std::size_t count) override {
-        std::vector<double> xyz;
-        const SpreadOrder order(cloud_.size());
-        for (std::size_t i = 0; i < std::min(count, cloud_.size()); ++i)
-            append(count < cloud_.size() ? order[i] : i, xyz);
-        return xyz;
-    }
-
-private:
-    void append(std::size_t i, std::vector<double>& xyz) const {
-        xyz.insert(xyz.end(), cloud_[i].data, cloud_[i].data + 3);
-    }
-
-    const Cloud& cloud_;
-    io::ScanHeader header_;
-};
+std::unique_ptr<io::ScanReader> reader_of(const Cloud& cloud) {
+    const Eigen::Vector4f& scanner = cloud.sensor_origin_;
+    return io::open_array({cloud.data(), cloud.size(), false, sizeof(pcl::PointXYZ), sizeof(float),
+                           std::array<double, 3>{scanner.x(), scanner.y(), scanner.z()}});
+}
 
 Direction checked_direction(const Eigen::Vector3d& gravity) {
     if (!gravity.allFinite() || gravity.isZero(0)) throw std::invalid_argument("gravity must be finite and not zero");
@@ -69,7 +37,7 @@ Settings settings_of(const RegistrationOptions& options) {
     settings.gravity = checked_direction(options.source_gravity);
     settings.refine = options.refine;
     settings.pcl_frontend = options.pcl_frontend;
-    settings.threads = options.threads > 0 ? options.threads : omp_get_max_threads();
+    settings.threads = options.threads > 0 ? options.threads : default_threads();
     return settings;
 }
 
@@ -77,11 +45,9 @@ Settings settings_of(const RegistrationOptions& options) {
 
 Registration register_clouds(const Cloud& source, const Cloud& target, const RegistrationOptions& options) {
     const Settings settings = settings_of(options);
-    CloudReader source_reader(source);
-    CloudReader target_reader(target);
     Timings timings;
     const ScanPair scans =
-        load_pair(source_reader, target_reader, settings, checked_direction(options.target_gravity), timings);
+        load_pair(*reader_of(source), *reader_of(target), settings, checked_direction(options.target_gravity), timings);
     std::optional<Pose> initial;
     if (options.initial) initial = Pose(*options.initial);
     const Alignment alignment = align_scans(*scans.source, *scans.target, settings, timings, initial);

@@ -81,8 +81,8 @@ std::string pair_table(const Rows& rows, const std::vector<std::size_t>& order, 
         const auto linked = [index](const std::string& text) {
             return Cell{"<a href='#" + section_id(index) + "'>" + escape(text) + "</a>", std::nullopt, false};
         };
-        const std::optional<TruthError>& error = row.truth_error;
-        cells.push_back({badge_cell(row.verdict(), tone_of(row)), text_cell(row.scene), linked(row.source),
+        const std::optional<site::TruthError>& error = row.truth_error;
+        cells.push_back({badge_cell(verdict_label(row), tone_of(row)), text_cell(row.scene), linked(row.source),
                          linked(row.target), number_cell(row.if_posed(row.alignment.overlap), percent),
                          number_cell(row.if_posed(row.alignment.fit.rms)),
                          number_cell(row.if_posed(row.alignment.fit.weakest_strength), percent),

@@ -2,10 +2,9 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cmath>
 
-#include "io/text.hpp"
+#include "io/text/text.hpp"
 
 namespace gravreg::report {
 namespace {
@@ -51,14 +50,6 @@ std::string escape(std::string_view text) {
     return html;
 }
 
-std::string fixed(double value, int decimals) {
-    std::array<char, 400> digits{};  // the largest double has 309
-    char* end = std::to_chars(digits.begin(), digits.end(), value, std::chars_format::fixed, decimals).ptr;
-    std::string text(digits.data(), end);
-    if (text[0] == '-' && text.find_first_not_of("-0.") == std::string::npos) text.erase(0, 1);
-    return text;
-}
-
 std::string rounded(double value) {
     if (!std::isfinite(value) || std::abs(value) < 1e-9) return fixed(value, 0);
     return fixed(value, std::max(0, 2 - static_cast<int>(std::floor(std::log10(std::abs(value))))));
@@ -66,10 +57,6 @@ std::string rounded(double value) {
 
 std::string percent(double share) {
     return fixed(100 * share, share > 0 && share < 0.0995 ? 1 : 0) + " %";
-}
-
-std::string counted(std::size_t count, const std::string& noun) {
-    return std::to_string(count) + ' ' + noun + (count == 1 ? "" : "s");
 }
 
 std::string badge(std::string_view text, Tone tone) {

@@ -6,17 +6,16 @@
 #include <string_view>
 #include <vector>
 
+#include "base/wording.hpp"
+
 namespace gravreg::report {
 
 /// Safe between tags and in a quoted attribute. Control characters and bytes that are not UTF-8 become U+FFFD.
 std::string escape(std::string_view text);
 
-std::string fixed(double value, int decimals);
 /// Three significant digits, and no exponent for ordinary sizes.
 std::string rounded(double value);
 std::string percent(double share);
-/// "1 pair", "2 pairs".
-std::string counted(std::size_t count, const std::string& noun);
 
 /// The colour of a badge or tile. Sorting by tone puts the doubtful first.
 enum class Tone { kBad, kDoubtful, kPlain, kGood };

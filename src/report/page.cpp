@@ -86,20 +86,24 @@ for (const heading of document.querySelectorAll('th')) {
 
 }  // namespace
 
-Page::Page(const std::filesystem::path& path, std::string_view kind_text, std::string_view title_text) : file_(path) {
+Page::Page(const std::filesystem::path& path, std::string_view kind_text, std::string_view title_text,
+           std::string_view more_style)
+    : file_(path) {
     add("<!DOCTYPE html>\n<html lang='en'><head><meta charset='utf-8'>\n"
         "<meta name='viewport' content='width=device-width, initial-scale=1'>\n"
         "<meta http-equiv='Content-Security-Policy' content=\"default-src 'none'; img-src data:; "
         "style-src 'unsafe-inline'; script-src 'unsafe-inline'\">\n");
     add("<title>" + escape(kind_text) + ": " + escape(title_text) + "</title>\n<style>");
     add(kStyle);
+    add(more_style);
     add("</style></head><body>\n<header><p>" + escape(kind_text) + "</p><h1>" + escape(title_text) +
         "</h1></header>\n");
 }
 
-void Page::finish() {
-    add("<footer>Made by gravreg, from the scans alone, without targets.</footer>\n<script>");
+void Page::finish(std::string_view more_script) {
+    add("<footer>Made by gravreg.</footer>\n<script>");
     add(kScript);
+    add(more_script);
     add("</script></body></html>\n");
     file_.commit();
 }

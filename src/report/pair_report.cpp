@@ -1,6 +1,6 @@
 #include "report/pair_report.hpp"
 
-#include "io/pose_file.hpp"
+#include "io/text/pose_file.hpp"
 #include "report/page.hpp"
 #include "report/pair_figures.hpp"
 
@@ -25,24 +25,20 @@ std::string pair_tiles(const PairRow& row) {
 
 }  // namespace
 
-std::vector<std::string> warnings_of(const Scan& source, const Scan& target, const Alignment& alignment) {
-    std::vector<std::string> warnings = source.facts().warnings;
-    for (const auto* more : {&target.facts().warnings, &alignment.notes}) {
-        warnings.insert(warnings.end(), more->begin(), more->end());
-    }
-    return warnings;
+Tone tone_of(const PairRow& row) {
+    if (row.aligned()) return row.wrong() ? Tone::kBad : Tone::kGood;
+    return row.error.empty() && row.alignment.verdict == Verdict::kAmbiguous ? Tone::kDoubtful : Tone::kBad;
 }
 
-Tone tone_of(const PairRow& row) {
-    if (row.aligned()) return row.truth_error && !row.truth_error->small ? Tone::kDoubtful : Tone::kGood;
-    return row.error.empty() && row.alignment.verdict == Verdict::kAmbiguous ? Tone::kDoubtful : Tone::kBad;
+std::string verdict_label(const PairRow& row) {
+    return row.wrong() ? "aligned, but far from the truth" : row.verdict();
 }
 
 std::string pair_section(const PairRow& row, const std::string& id, const std::string& figures_html) {
     std::string html = "<section class='pair' id='" + escape(id) + "'><h3>";
     if (!row.scene.empty()) html += escape(row.scene) + ": ";
     html += "<span class='source'>" + escape(row.source) + "</span> into <span class='target'>" + escape(row.target) +
-            "</span> " + badge(row.verdict(), tone_of(row)) + "</h3>\n<p>" + escape(row.reason()) + "</p>\n";
+            "</span> " + badge(verdict_label(row), tone_of(row)) + "</h3>\n<p>" + escape(row.reason()) + "</p>\n";
     if (!row.alignment.advice.empty()) html += "<p><b>What to try:</b> " + escape(row.alignment.advice) + "</p>\n";
     html += remarks(row.warnings);
     if (row.alignment.pose) html += pair_tiles(row);
@@ -68,9 +64,14 @@ void write_pair_report(const std::filesystem::path& path, const std::string& sou
     row.source = source_name;
     row.target = target_name;
     row.alignment = alignment;
-    row.warnings = warnings_of(source, target, alignment);
+    row.warnings = site::warnings_of(source, target, alignment);
     if (truth && alignment.pose) {
-        row.truth_error = {rotation_error_deg(*alignment.pose, *truth), translation_error(*alignment.pose, *truth)};
+        // The shift is judged among the points: at a map's far origin, the least turn is a shift of metres.
+        const Eigen::Vector3d middle = source.file_from_local().translation();
+        const double turn = rotation_error_deg(*alignment.pose, *truth);
+        const double shift = (*alignment.pose * middle - *truth * middle).norm();
+        row.truth_error = {turn, translation_error(*alignment.pose, *truth),
+                           site::SuccessLimits().admit(turn, shift, alignment.voxel)};
     }
     const auto file_name = [](const std::filesystem::path& name) { return name.filename().string(); };
     Page page(path, "Registration report", file_name(source_name) + " into " + file_name(target_name));

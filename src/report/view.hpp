@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "pipeline/scan.hpp"
+#include "pipeline/scan/scan.hpp"
 #include "report/picture.hpp"
 
 namespace gravreg::report {

@@ -4,9 +4,10 @@
 #include <map>
 #include <set>
 
-#include "io/cells.hpp"
-#include "io/output_file.hpp"
+#include "io/file/output_file.hpp"
 #include "io/reader.hpp"
+#include "io/records/scan_list.hpp"
+#include "io/text/cells.hpp"
 #include "site/state.hpp"
 
 namespace gravreg::site {
@@ -62,12 +63,13 @@ std::string reason_to_pass_over(const fs::path& path, const io::ReadOptions& opt
     }
 }
 
-bool needs_converting(const fs::path& path) {
+/// Formats that scans arrive in, and that people convert for other programs.
+bool is_original(const fs::path& path) {
     const std::string extension = lower_case(path.extension().string());
     return extension == ".e57" || extension == ".laz";
 }
 
-void collect_scans(const std::vector<fs::path>& entries, const io::ReadOptions& options, Scene& scene) {
+void collect_scans(const std::vector<fs::path>& entries, Split split, const io::ReadOptions& options, Scene& scene) {
     std::map<std::string, std::vector<fs::path>> by_stem;
     for (const fs::path& path : entries) {
         if (!io::has_scan_name(path) || is_folder(path) || path == scene.pair_list) continue;
@@ -78,17 +80,56 @@ void collect_scans(const std::vector<fs::path>& entries, const io::ReadOptions& 
             scene.notes.push_back("not taken for a scan: " + reason);
         }
     }
-    for (auto& [stem, paths] : by_stem) {
+    std::vector<ScanFile> files;
+    for (const auto& [stem, paths] : by_stem) {
         // The original of a converted scan often stays beside it.
-        if (!std::all_of(paths.begin(), paths.end(), needs_converting)) {
-            paths.erase(std::remove_if(paths.begin(), paths.end(), needs_converting), paths.end());
-        }
+        const auto copy = std::find_if_not(paths.begin(), paths.end(), is_original);
+        const auto originals = copy == paths.end() ? 0 : std::count_if(paths.begin(), paths.end(), is_original);
         for (const fs::path& path : paths) {
-            scene.scans.push_back({paths.size() > 1 ? path.filename().string() : stem, path});
+            if (originals > 0 && is_original(path)) {
+                scene.notes.push_back(path.string() + ": passed over, as " + copy->filename().string() +
+                                      " is taken for its copy");
+            } else {
+                files.push_back({paths.size() - originals > 1 ? path.filename().string() : stem, path});
+            }
         }
     }
-    std::sort(scene.scans.begin(), scene.scans.end(),
+    std::sort(files.begin(), files.end(),
               [](const ScanFile& a, const ScanFile& b) { return natural_less(a.name, b.name); });
+    for (const ScanFile& file : files) {
+        const std::vector<ScanFile> scans =
+            scans_of_file(file.name, file.path, options.split_scans ? Split::kEvery : split, options);
+        scene.scans.insert(scene.scans.end(), scans.begin(), scans.end());
+    }
+    make_names_distinct(scene.scans);
+}
+
+Scene read_folder(const fs::path& folder, Split split, const io::ReadOptions& options) {
+    Scene scene;
+    scene.name = folder_name(folder);
+    scene.folder = folder;
+    const std::vector<fs::path> entries = list_folder(folder);
+    scene.config = find_entry(entries, "gravreg.conf");
+    scene.pair_list = find_entry(entries, kEthPairs);
+    const fs::path raw = find_entry(entries, kWhuRaw);
+    scene.truth_folder = find_entry(entries, raw.empty() ? kEthTruth : kWhuTruth);
+    if (!raw.empty()) {
+        scene.layout = Layout::kWhuTls;
+    } else if (!scene.pair_list.empty() || !scene.truth_folder.empty()) {
+        scene.layout = Layout::kEth;
+    }
+    scene.scans_folder = raw.empty() ? folder : raw;
+    collect_scans(raw.empty() ? entries : list_folder(raw), split, options, scene);
+    return scene;
+}
+
+/// The bins, snapshots and thumbnails of Windows, macOS, Linux and network stores, by a name in lower case.
+bool belongs_to_system(std::string_view name) {
+    static constexpr std::string_view kNames[] = {"$recycle.bin", "recycler",           "system volume information",
+                                                  "found.000",    "__macosx",           "lost+found",
+                                                  "@eadir",       "#recycle",           "#snapshot",
+                                                  "@recycle",     "@recently-snapshot", "~snapshot"};
+    return std::find(std::begin(kNames), std::end(kNames), name) != std::end(kNames);
 }
 
 class SceneFinder {
@@ -129,8 +170,9 @@ private:
 
     bool may_hold_scenes(const fs::path& path) const {
         const std::string name = lower_case(path.filename().string());
-        return is_folder(path) && name != kWhuRaw && name != kWhuAligned && name != kWhuTruth && name != kEthTruth &&
-               !is_folder(path / kStateFolderName) && !io::is_same_file(path, output_);
+        return is_folder(path) && !belongs_to_system(name) && name != kWhuRaw && name != kWhuAligned &&
+               name != kWhuTruth && name != kEthTruth && !is_folder(path / kStateFolderName) &&
+               !io::is_same_file(path, output_);
     }
 
     void tell_apart(const fs::path& root) {
@@ -161,12 +203,15 @@ const char* layout_name(Layout layout) {
 
 std::optional<std::size_t> Scene::find_scan(const std::string& wanted) const {
     for (std::size_t i = 0; i < scans.size(); ++i) {
-        if (scans[i].name == wanted || scans[i].path.filename() == wanted) return i;
+        if (scans[i].name == wanted || (!scans[i].is_part() && scans[i].path.filename() == wanted)) return i;
     }
     const std::string key = natural_key(wanted);
     std::optional<std::size_t> found;
     for (std::size_t i = 0; i < scans.size(); ++i) {
-        if (natural_key(scans[i].name) != key && natural_key(scans[i].path.filename().string()) != key) continue;
+        const io::ScanChoice& choice = scans[i].choice;
+        const std::string own =
+            choice.index ? choice.list->scans()[*choice.index].name : scans[i].path.filename().string();
+        if (natural_key(scans[i].name) != key && natural_key(own) != key) continue;
         if (found) return std::nullopt;
         found = i;
     }
@@ -207,21 +252,21 @@ std::string folder_name(const fs::path& folder) {
 }
 
 Scene read_scene(const fs::path& folder, const io::ReadOptions& options) {
+    return read_folder(folder, Split::kUnregistered, options);
+}
+
+Scene read_site(const fs::path& folder_or_file, const io::ReadOptions& options) {
+    std::error_code ignored;
+    if (!fs::is_regular_file(folder_or_file, ignored)) return read_folder(folder_or_file, Split::kEveryE57, options);
+    const fs::path& file = folder_or_file;
     Scene scene;
-    scene.name = folder_name(folder);
-    scene.folder = folder;
-    const std::vector<fs::path> entries = list_folder(folder);
-    scene.config = find_entry(entries, "gravreg.conf");
-    scene.pair_list = find_entry(entries, kEthPairs);
-    const fs::path raw = find_entry(entries, kWhuRaw);
-    scene.truth_folder = find_entry(entries, raw.empty() ? kEthTruth : kWhuTruth);
-    if (!raw.empty()) {
-        scene.layout = Layout::kWhuTls;
-    } else if (!scene.pair_list.empty() || !scene.truth_folder.empty()) {
-        scene.layout = Layout::kEth;
+    scene.name = file.stem().string();
+    scene.folder = scene.scans_folder = file;
+    scene.scans = scans_of_file(scene.name, file, Split::kEvery, options);
+    // With no other scan to work on, why a file cannot be read is said at once.
+    if (!scene.scans[0].choice.list && !io::list_scans(file, options)) {
+        throw RequestError(file.string() + " is one scan; a survey takes a folder, or an E57 or PTX of several scans");
     }
-    scene.scans_folder = raw.empty() ? folder : raw;
-    collect_scans(raw.empty() ? entries : list_folder(raw), options, scene);
     return scene;
 }
 

@@ -8,7 +8,8 @@
 #include <string_view>
 #include <vector>
 
-#include "io/read_options.hpp"
+#include "io/file/read_options.hpp"
+#include "site/scan_file.hpp"
 
 namespace gravreg::site {
 
@@ -23,24 +24,19 @@ enum class Layout { kPlain, kEth, kWhuTls };
 
 const char* layout_name(Layout layout);
 
-struct ScanFile {
-    std::string name;  ///< without the extension, unless another scan of the scene would have the same name
-    fs::path path;
-};
-
 struct Scene {
     std::string name;  ///< its folder's, with the folders above it where two scenes would share one
     fs::path folder;
     fs::path scans_folder;  ///< the same, except in the WHU-TLS layout
     Layout layout = Layout::kPlain;
-    std::vector<ScanFile> scans;  ///< in natural order
+    std::vector<ScanFile> scans;  ///< files in natural order, and the scans of one file in its own
     // Each of these is empty if the scene has none.
     fs::path pair_list;
     fs::path truth_folder;
     fs::path config;
     std::vector<std::string> notes;  ///< on files that were passed over
 
-    /// By name or file name; failing that, whatever the case and the leading zeros, if only one scan fits.
+    /// By name, file name or stored name; failing that, whatever the case and the leading zeros, if only one scan fits.
     std::optional<std::size_t> find_scan(const std::string& wanted) const;
 };
 
@@ -58,6 +54,10 @@ std::string folder_name(const fs::path& folder);
 
 /// `folder` as one scene, which may have no scans. Throws io::FileError.
 Scene read_scene(const fs::path& folder, const io::ReadOptions& options);
+
+/// The stations of a survey: those of a folder, where every scan of an E57 is one, or each scan of one file, which is
+/// then the scene's `folder`. Throws io::FileError, and RequestError for a file of a format that holds one scan.
+Scene read_site(const fs::path& folder_or_file, const io::ReadOptions& options);
 
 struct SceneSearch {
     std::vector<Scene> scenes;

@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "io/output_file.hpp"
+#include "io/file/output_file.hpp"
 #include "site/state.hpp"
 
 namespace gravreg::site {
@@ -10,7 +10,8 @@ namespace {
 
 using Json = nlohmann::json;
 
-// Each stored field is named once, in `fields`, for a Writer and a Reader alike. A field added later must be optional.
+// Each stored field is named once, in `fields`, for a Writer and a Reader alike. A field added later is
+// `since_release`.
 template <typename Archive, typename Record>
 void fields(Archive& archive, Record& record) {
     archive("source", record.source_stamp);
@@ -22,6 +23,9 @@ void fields(Archive& archive, Record& record) {
     archive("cloud", record.cloud_stamp);
     auto& alignment = record.alignment;
     archive("verdict", alignment.verdict);
+    archive.since_release("judge", record.judge);
+    archive.since_release("margin", alignment.margin);
+    archive.since_release("cause", alignment.cause);
     archive("reason", alignment.reason);
     archive("advice", alignment.advice);
     archive("transform", alignment.pose);
@@ -50,6 +54,7 @@ void candidate_fields(Archive& archive, Rival& candidate) {
     archive("support", candidate.support);
     archive("conflict", candidate.conflict);
     archive("plausible", candidate.plausible);
+    archive.since_release("found_by", candidate.found_by);
 }
 
 struct Writer {
@@ -58,6 +63,10 @@ struct Writer {
     template <typename Value>
     void operator()(const char* key, const Value& value) {
         object[key] = encode(value);
+    }
+    template <typename Value>
+    void since_release(const char* key, const Value& value) {
+        (*this)(key, value);
     }
 
     template <typename Value>
@@ -92,6 +101,11 @@ struct Reader {
     template <typename Value>
     void operator()(const char* key, Value& value) const {
         if (!object.at(key).is_null()) decode(object.at(key), value);
+    }
+    /// A field that the first release did not store.
+    template <typename Value>
+    void since_release(const char* key, Value& value) const {
+        if (object.contains(key)) (*this)(key, value);
     }
 
     template <typename Value>
@@ -135,6 +149,7 @@ std::optional<PairRecord> read_record(const fs::path& path) {
         const Json object = Json::parse(*text);
         const Reader reader{object};
         PairRecord record;
+        record.judge = 1;
         fields(reader, record);
         if (record.alignment.verdict == Verdict::kAligned && !record.alignment.pose) return std::nullopt;
         return record;

@@ -12,6 +12,7 @@
 namespace gravreg::site {
 
 struct PairRecord {
+    int judge = kJudgeVersion;  ///< that gave the verdict
     std::string source_stamp;
     std::string target_stamp;
     std::string settings_stamp;

@@ -6,7 +6,7 @@
 #include <malloc.h>
 #endif
 
-#include "report/pair_report.hpp"
+#include "site/pair_row.hpp"
 #include "site/progress.hpp"
 
 namespace gravreg::site {
@@ -61,7 +61,7 @@ const Scan& ScanCache::get(std::size_t scan, Timings& timings) {
     if (held_.count(scan) == 0) {
         ++reads_;
         try {
-            auto read = std::make_unique<Scan>(files_.at(scan).path, settings_, timings);
+            auto read = std::make_unique<Scan>(*open_scan(files_.at(scan), settings_.read), settings_, timings);
             held_[scan].scan = std::move(read);
         } catch (const io::FileError&) {
             failures_[scan] = std::current_exception();
@@ -81,11 +81,11 @@ PairRecord ScanCache::align(const IndexPair& pair, const std::optional<Pose>& in
     const Scan& target = get(pair.second, timings);
     PairRecord record;
     record.initial = initial;
-    record.alignment = initial ? check_pose(source, target, settings_, timings, *initial)
+    record.alignment = initial ? align_scans(source, target, settings_, timings, AlignTask{initial, 0})
                                : align_scans(source, target, settings_, timings);
     record.seconds = timings.seconds;
     record.seconds["total"] = clock.seconds();
-    record.warnings = report::warnings_of(source, target, record.alignment);
+    record.warnings = warnings_of(source, target, record.alignment);
     return record;
 }
 

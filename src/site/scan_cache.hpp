@@ -5,7 +5,7 @@
 #include <map>
 #include <memory>
 
-#include "pipeline/scan.hpp"
+#include "pipeline/scan/scan.hpp"
 #include "site/layout.hpp"
 #include "site/record.hpp"
 #include "site/schedule.hpp"

@@ -8,8 +8,9 @@
 #include <fstream>
 #include <sstream>
 
-#include "io/output_file.hpp"
-#include "io/text.hpp"
+#include "io/file/output_file.hpp"
+#include "io/file/part_file.hpp"
+#include "io/text/text.hpp"
 
 namespace gravreg::site {
 namespace {
@@ -25,12 +26,24 @@ std::uint64_t hash_of(std::string_view bytes) {
     return hash;
 }
 
+void clear_killed_runs(const fs::path& folder, int depth) {
+    io::remove_abandoned_parts(folder);
+    std::error_code error;
+    for (fs::directory_iterator at(folder, error); depth > 0 && !error && at != fs::directory_iterator();
+         at.increment(error)) {
+        std::error_code ignored;
+        if (at->is_directory(ignored))
+            clear_killed_runs(at->path(), at->path().filename() == kStateFolderName ? 3 : depth - 1);
+    }
+}
+
 }  // namespace
 
 fs::path open_state(const fs::path& output) {
     make_folder(output);
     fs::path state = output / kStateFolderName;
     make_folder(state);
+    clear_killed_runs(output, 1);
     const fs::path format = state / "format";
     std::istringstream words(read_bytes(format).value_or(""));
     std::string name;

@@ -7,7 +7,7 @@
 #include <string_view>
 
 #include "io/writer.hpp"
-#include "pipeline/settings.hpp"
+#include "pipeline/scan/settings.hpp"
 
 namespace gravreg::site {
 

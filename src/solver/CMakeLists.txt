@@ -3,7 +3,6 @@ add_library(gravreg_solver STATIC
     arena.c
     frame.c
     full_search.c
-    kernels_portable.c
     pole.c
     pose_list.c
     refit.c
@@ -12,12 +11,9 @@ add_library(gravreg_solver STATIC
     stabbing.c
     table.c
     vote.c
+    # The archive stands alone, for programs that link with nothing but -lgravreg_solver.
+    $<TARGET_OBJECTS:gravreg_base>
 )
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$" AND NOT GRAVREG_PORTABLE)
-    # Only this file may hold AVX2 instructions; it runs after a check of the processor.
-    target_sources(gravreg_solver PRIVATE kernels_avx2.c)
-    set_source_files_properties(kernels_avx2.c PROPERTIES COMPILE_OPTIONS "-mavx2;-mpopcnt")
-    target_compile_definitions(gravreg_solver PRIVATE GRS_HAVE_AVX2)
-endif()
+gravreg_add_lane_sources(gravreg_solver kernels.c)
 target_include_directories(gravreg_solver PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
-target_link_libraries(gravreg_solver PRIVATE OpenMP::OpenMP_C m)
+target_link_libraries(gravreg_solver PRIVATE pthread m)

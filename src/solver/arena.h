@@ -3,8 +3,10 @@
 
 #include <stddef.h>
 
+#include "base/dispatch.h"
+
 /* Elements that every array has past its end, so that a kernel may load or store a whole vector there. */
-enum { GRS_PADDING = 8 };
+enum { GRS_PADDING = GRB_LANES };
 
 typedef struct grs_arena {
     /* If not 0, arrays are cut from pools of at least this many bytes, in huge pages where the system has them. */

@@ -2,9 +2,10 @@
 
 #include <float.h>
 #include <math.h>
-#include <omp.h>
 
-enum { kCentreSamples = 31, kMatchesAThread = 1 << 16 };
+#include "base/cores.h"
+
+enum { kCentreSamples = 31, kMatchesAThread = 1 << 16, kMatchesATask = 1 << 14 };
 
 /* With the threshold's own limits, this keeps every product of two scaled coordinates finite. */
 static const double kLargestCoordinate = 1e100;
@@ -71,23 +72,26 @@ static void init_cloud(grs_cloud* cloud, const gravreg_points* points, const dou
     upright_rotation(gravity, cloud->upright);
 }
 
-int grs_pass_threads(const grs_frame* frame, uint32_t matches) {
+bool grs_pass(const grs_frame* frame, uint32_t matches, grb_loop_body body, void* context) {
     const int useful = (int)(matches / kMatchesAThread) + 1;
-    return useful < frame->threads ? useful : frame->threads;
+    return grb_parallel_for(matches, useful < frame->threads ? useful : frame->threads, kMatchesATask, body, context);
 }
 
+typedef struct rise_pass {
+    const grs_frame* frame;
+    float* rises;
+} rise_pass;
+
 /* The one pass over all of the caller's points. Returns whether every coordinate is in range. */
-static bool write_rises(const grs_frame* frame, float* rises) {
+static bool write_rises(void* context, size_t begin, size_t end, int worker) {
+    (void)worker;
+    const rise_pass pass = *(const rise_pass*)context;
+    const grs_frame local = *pass.frame; /* no store below can alias it */
     int in_range = 1;
-#pragma omp parallel num_threads(grs_pass_threads(frame, frame->match_count)) reduction(& : in_range)
-    {
-        const grs_frame local = *frame; /* no store below can alias it */
-#pragma omp for schedule(static) nowait
-        for (uint32_t i = 0; i < local.match_count; ++i) {
-            in_range &= size_of(&local.source, grs_source_of(&local, i)) <= kLargestCoordinate;
-            in_range &= size_of(&local.target, grs_target_of(&local, i)) <= kLargestCoordinate;
-            rises[i] = (float)grs_frame_match(&local, i).rise;
-        }
+    for (uint32_t i = (uint32_t)begin; i < end; ++i) {
+        in_range &= size_of(&local.source, grs_source_of(&local, i)) <= kLargestCoordinate;
+        in_range &= size_of(&local.target, grs_target_of(&local, i)) <= kLargestCoordinate;
+        pass.rises[i] = (float)grs_frame_match(&local, i).rise;
     }
     return in_range;
 }
@@ -113,7 +117,9 @@ gravreg_status grs_frame_init(grs_frame* frame, const gravreg_points* source, co
                               const gravreg_options* options, bool all_pairs, float* rises) {
     init_cloud(&frame->source, source, options->source_gravity);
     init_cloud(&frame->target, target, options->target_gravity);
-    frame->threads = options->threads > 0 ? options->threads : omp_get_max_threads();
+    frame->threads = options->threads > 0 ? options->threads : grb_default_threads();
+    frame->progress = options->progress;
+    frame->progress_context = options->progress_context;
     frame->all_pairs = all_pairs;
     frame->match_count = (uint32_t)(all_pairs ? source->count * target->count : source->count);
     frame->threshold = options->threshold;
@@ -122,7 +128,7 @@ gravreg_status grs_frame_init(grs_frame* frame, const gravreg_points* source, co
     for (int k = 0; k < 3; ++k) offset += fabs(frame->source.centre[k]) + fabs(frame->target.centre[k]);
     frame->slack = 1e-4 + 8 * DBL_EPSILON * offset * frame->inverse_threshold;
 
-    if (!write_rises(frame, rises)) {
+    if (!grs_pass(frame, frame->match_count, write_rises, &(rise_pass){frame, rises})) {
         return all_finite(&frame->source) && all_finite(&frame->target) ? GRAVREG_TOO_LARGE : GRAVREG_NOT_FINITE;
     }
     const bool free_yaw = on_one_vertical_line(&frame->source, frame->threshold) ||

@@ -4,6 +4,7 @@
 #include <gravreg/gravreg.h>
 #include <string.h>
 
+#include "base/parallel.h"
 #include "solver/geometry.h"
 
 typedef struct grs_cloud {
@@ -20,6 +21,8 @@ typedef struct grs_frame {
     bool all_pairs;
     uint32_t match_count;
     int threads;
+    gravreg_progress progress; /* or null */
+    void* progress_context;
     double threshold, inverse_threshold;
     double slack; /* covers the rounding of a residual in the caller's coordinates */
 } grs_frame;
@@ -29,8 +32,8 @@ typedef struct grs_frame {
 gravreg_status grs_frame_init(grs_frame* frame, const gravreg_points* source, const gravreg_points* target,
                               const gravreg_options* options, bool all_pairs, float* rises);
 
-/* The threads that are worth waking for one pass over this many matches. */
-int grs_pass_threads(const grs_frame* frame, uint32_t matches);
+/* A parallel loop over this many matches, on the threads that are worth waking for it. */
+bool grs_pass(const grs_frame* frame, uint32_t matches, grb_loop_body body, void* context);
 
 /* The pose as a row-major 4x4 matrix between the caller's clouds. */
 void grs_frame_matrix(const grs_frame* frame, const grs_pose* pose, double matrix[16]);

@@ -2,8 +2,10 @@
  * a fixed order, so neither the result nor the work counted depends on the threads. */
 #include "solver/full_search.h"
 
-#include <omp.h>
+#include <stdatomic.h>
 #include <stdlib.h>
+
+#include "base/parallel.h"
 
 enum {
     kRunLength = 8,            /* neighbouring anchors share their window, and so the cache */
@@ -30,8 +32,10 @@ typedef struct search {
     uint32_t run_count, run_stride, runs_done;
     uint32_t round[kMostRuns];
     uint32_t round_size;
+    uint64_t run_work[kMostRuns];
+    uint32_t run_bound[kMostRuns];
     finding* findings;
-    uint32_t finding_count;
+    _Atomic uint32_t finding_count;
 
     uint64_t budget;
     grs_search_outcome outcome;
@@ -81,31 +85,37 @@ static uint64_t plan_round(search* s, uint64_t rows) {
     return planned;
 }
 
-static void search_round(search* s, int threads) {
+static bool search_runs(void* context, size_t begin, size_t end, int worker) {
+    search* s = context;
     const uint32_t bar = grs_pose_list_bar(s->list);
-    uint64_t work = 0;
-    uint32_t bound = s->outcome.upper_bound;
-    s->finding_count = 0;
-#pragma omp parallel for num_threads(threads) schedule(dynamic) reduction(+ : work) reduction(max : bound)
-    for (uint32_t i = 0; i < s->round_size; ++i) {
-        const grs_anchor_scratch* scratch = &s->scratch[omp_get_thread_num()];
+    for (size_t i = begin; i < end; ++i) {
         const grs_range run = run_at(s, s->round[i]);
+        uint64_t work = 0;
+        uint32_t bound = 0;
         for (uint32_t anchor = run.begin; anchor < run.end; ++anchor) {
             if (window_size(s, anchor) <= bar) continue;
             grs_anchor_result result;
-            grs_search_anchor(s->table, s->kernels, s->list, anchor, s->window_end[anchor], scratch, &result);
+            grs_search_anchor(s->table, s->kernels, s->list, anchor, s->window_end[anchor], &s->scratch[worker],
+                              &result);
             work += result.work;
             bound = greater(bound, result.bound);
             for (uint32_t peak = 0; peak < result.pose_count; ++peak) {
-                uint32_t place;
-#pragma omp atomic capture
-                place = s->finding_count++;
-                s->findings[place] = (finding){result.poses[peak], anchor, peak};
+                s->findings[atomic_fetch_add(&s->finding_count, 1)] = (finding){result.poses[peak], anchor, peak};
             }
         }
+        s->run_work[i] = work;
+        s->run_bound[i] = bound;
     }
-    s->outcome.work += work;
-    s->outcome.upper_bound = bound;
+    return true;
+}
+
+static void search_round(search* s, int threads) {
+    s->finding_count = 0;
+    grb_parallel_for(s->round_size, threads, 1, search_runs, s);
+    for (uint32_t i = 0; i < s->round_size; ++i) {
+        s->outcome.work += s->run_work[i];
+        s->outcome.upper_bound = greater(s->outcome.upper_bound, s->run_bound[i]);
+    }
 }
 
 static int strongest_first(const void* left, const void* right) {
@@ -133,10 +143,13 @@ static void merge_findings(search* s) {
 }
 
 static void run_rounds(search* s) {
+    const grs_frame* frame = s->table->frame;
     const uint64_t longest = s->budget / kRoundShare + 1;
     uint64_t aim = kFirstRoundWork;
     double work_a_row = 4;
     while (s->runs_done < s->run_count && s->outcome.work < s->budget) {
+        s->outcome.cancelled = frame->progress && frame->progress(frame->progress_context, NULL) != 0;
+        if (s->outcome.cancelled) return;
         if (aim > longest) aim = longest;
         const uint64_t rows = plan_round(s, (uint64_t)((double)aim / work_a_row) + 1);
         if (rows == 0) break;

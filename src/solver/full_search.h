@@ -7,6 +7,7 @@ typedef struct grs_search_outcome {
     uint32_t upper_bound;
     uint64_t work;
     bool budget_cut;
+    bool cancelled; /* by the frame's callback */
 } grs_search_outcome;
 
 /* Adds to the list whatever beats its bar, and bounds the inliers of every pose. The whole table must be filled. False

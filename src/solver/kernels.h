@@ -1,4 +1,4 @@
-/* The inner loops. They are written once, in kernels_body.h, and built for AVX2 and for plain C; the two give the
+/* The inner loops. They are written once, over base/simd.h, and every form gives the
  * same bits. Every array needs the arena's padding. Tests are written so that an overflow keeps a match. */
 #pragma once
 
@@ -39,8 +39,8 @@ typedef struct grs_kernels {
     uint32_t (*lines_in_square)(grs_lines lines, uint32_t count, const grs_square* square, grs_lines scratch);
 } grs_kernels;
 
-extern const grs_kernels grs_portable_kernels;
-extern const grs_kernels grs_avx2_kernels; /* only with GRS_HAVE_AVX2 */
+/* See base/dispatch.h. */
+extern const grs_kernels grs_kernels_portable, grs_kernels_avx2;
 
 static inline bool grs_arc_holds(float start, float length, float yaw) {
     const float offset = yaw - start;

@@ -1,6 +1,7 @@
 /* The public functions: checks of the arguments, the order of the steps, and the way back to the caller's frame. */
 #include <math.h>
 
+#include "base/dispatch.h"
 #include "solver/full_search.h"
 #include "solver/stages.h"
 
@@ -15,22 +16,22 @@ static const uint64_t kBaseBudget = 1000000000, kBudgetAMatch = 100;
 static const size_t kPoolBytesAMatch = 80, kFewestPooledMatches = 1 << 16, kMostPooledMatches = 1 << 20;
 static const gravreg_pose kNoPose = {{1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1}, 0};
 
-/* A caller built against another release has a struct of another size. */
-static void copy_defaults(void* to, size_t size, const void* defaults, size_t known_size) {
+/* A caller built against another release has a struct of another size. What `from` lacks becomes zero. */
+static void copy_common(void* to, size_t size, const void* from, size_t from_size) {
     if (!to) return;
     memset(to, 0, size);
-    memcpy(to, defaults, size < known_size ? size : known_size);
+    memcpy(to, from, size < from_size ? size : from_size);
 }
 
 void gravreg_options_init(gravreg_options* options, size_t struct_size) {
     const gravreg_options defaults = {
         .struct_size = struct_size, .source_gravity = {0, 0, -1}, .target_gravity = {0, 0, -1}};
-    copy_defaults(options, struct_size, &defaults, sizeof defaults);
+    copy_common(options, struct_size, &defaults, sizeof defaults);
 }
 
 void gravreg_result_init(gravreg_result* result, size_t struct_size) {
     const gravreg_result defaults = {.struct_size = struct_size, .best = kNoPose};
-    copy_defaults(result, struct_size, &defaults, sizeof defaults);
+    copy_common(result, struct_size, &defaults, sizeof defaults);
 }
 
 const char* gravreg_status_text(gravreg_status status) {
@@ -51,6 +52,12 @@ const char* gravreg_status_text(gravreg_status status) {
             return "out of memory";
         case GRAVREG_TOO_LARGE:
             return "too many points, or a coordinate beyond 1e100";
+        case GRAVREG_CANCELLED:
+            return "cancelled";
+        case GRAVREG_FILE_ERROR:
+            return "a file cannot be read or written";
+        case GRAVREG_OTHER_ERROR:
+            return "an unexpected error";
     }
     return "unknown status";
 }
@@ -77,15 +84,6 @@ static gravreg_status check_counts(size_t sources, size_t targets, bool all_pair
     if (sources < 2 || targets < 2) return GRAVREG_TOO_FEW_MATCHES;
     const size_t most = all_pairs ? GRAVREG_MAX_UNMATCHED_PAIRS / targets : GRAVREG_MAX_MATCHES;
     return sources > most ? GRAVREG_TOO_LARGE : GRAVREG_OK;
-}
-
-static const grs_kernels* choose_kernels(bool portable) {
-#ifdef GRS_HAVE_AVX2
-    if (!portable && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("popcnt")) return &grs_avx2_kernels;
-#else
-    (void)portable;
-#endif
-    return &grs_portable_kernels;
 }
 
 /* Counts the listed poses again in the caller's frame, where rounding may change a count and so the order. */
@@ -123,11 +121,11 @@ static gravreg_status search(const gravreg_points* source, const gravreg_points*
     const gravreg_status status = grs_frame_init(&frame, source, target, options, all_pairs, rises);
     if (status != GRAVREG_OK) return status;
 
-    const grs_kernels* kernels = choose_kernels(options->portable != 0);
+    const grs_kernels* kernels = GRB_CHOOSE_FORM(grs_kernels, options->portable != 0);
     const bool full = options->search == GRAVREG_SEARCH_FULL;
     const double distinct =
         options->distinct_distance > 0 ? options->distinct_distance / options->threshold : kDefaultDistinctThresholds;
-    result->used_simd = kernels != &grs_portable_kernels;
+    result->used_simd = kernels != &grs_kernels_portable;
 
     grs_table table;
     grs_pose_list list;
@@ -142,6 +140,7 @@ static gravreg_status search(const gravreg_points* source, const gravreg_points*
         const uint64_t budget = options->work_budget ? options->work_budget : kBaseBudget + kBudgetAMatch * table.count;
         grs_search_outcome outcome;
         if (!grs_full_search(&table, kernels, budget, frame.threads, &list, arena, &outcome)) return GRAVREG_NO_MEMORY;
+        if (outcome.cancelled) return GRAVREG_CANCELLED;
         if (outcome.upper_bound < result->upper_bound) result->upper_bound = outcome.upper_bound;
         result->work = outcome.work;
         result->budget_cut = outcome.budget_cut;
@@ -169,7 +168,9 @@ static gravreg_status solve(const gravreg_points* source, const gravreg_points* 
     const size_t pooled = matches < kMostPooledMatches ? matches : kMostPooledMatches;
     const grs_arena empty = {.pool_size = matches < kFewestPooledMatches ? 0 : kPoolBytesAMatch * pooled};
     grs_arena arena = empty;
-    status = search(source, target, options, all_pairs, &arena, result);
+    gravreg_options known;
+    copy_common(&known, sizeof known, options, options->struct_size);
+    status = search(source, target, &known, all_pairs, &arena, result);
     grs_release(&arena, empty);
     return status;
 }

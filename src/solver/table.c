@@ -75,6 +75,23 @@ static void prefetch_match(const grs_table* table, uint32_t row) {
     __builtin_prefetch(frame->target.bytes + table->match[row] * frame->target.stride);
 }
 
+static bool fill_rows(void* context, size_t begin, size_t end, int worker) {
+    (void)worker;
+    const grs_table* table = context;
+    const grs_frame local = *table->frame; /* no store below can alias it */
+    const uint32_t first_row = table->filled.begin;
+    for (uint32_t i = (uint32_t)begin; i < end; ++i) {
+        prefetch_match(table, first_row + i + kPrefetchRows);
+        const grs_match match = grs_frame_match(&local, table->match[first_row + i]);
+        table->exact[i] = match;
+        table->px[i] = (float)match.px;
+        table->py[i] = (float)match.py;
+        table->qx[i] = (float)match.qx;
+        table->qy[i] = (float)match.qy;
+    }
+    return true;
+}
+
 bool grs_table_fill(grs_table* table, grs_range rows, grs_arena* arena) {
     const uint32_t count = rows.end - rows.begin;
     table->filled = rows;
@@ -84,18 +101,7 @@ bool grs_table_fill(grs_table* table, grs_range rows, grs_arena* arena) {
     table->qy = grs_allocate(arena, count, sizeof(float));
     table->exact = grs_allocate(arena, count, sizeof *table->exact);
     if (!table->px || !table->py || !table->qx || !table->qy || !table->exact) return false;
-    const grs_frame local = *table->frame;
-#pragma omp parallel for num_threads(grs_pass_threads(&local, count)) schedule(static) firstprivate(local)
-    for (uint32_t i = 0; i < count; ++i) {
-        prefetch_match(table, rows.begin + i + kPrefetchRows);
-        const grs_match match = grs_frame_match(&local, table->match[rows.begin + i]);
-        table->exact[i] = match;
-        table->px[i] = (float)match.px;
-        table->py[i] = (float)match.py;
-        table->qx[i] = (float)match.qx;
-        table->qy[i] = (float)match.qy;
-    }
-    return true;
+    return grs_pass(table->frame, count, fill_rows, table);
 }
 
 static uint32_t rows_below(const grs_table* table, float rise, bool or_equal) {

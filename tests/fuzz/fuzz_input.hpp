@@ -7,7 +7,7 @@
 namespace gravreg::test {
 
 /// By the first byte. The last three are not scans: a match file, a pose, and lines of text.
-inline constexpr std::array<std::string_view, 10> kFuzzExtensions{".ply", ".pcd", ".las", ".ptx", ".pts",
+inline constexpr std::array<std::string_view, 11> kFuzzExtensions{".e57", ".ply", ".pcd", ".las", ".ptx", ".pts",
                                                                   ".csv", ".bin", ".txt", ".tfm", ".conf"};
 
 }  // namespace gravreg::test

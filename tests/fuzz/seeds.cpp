@@ -3,8 +3,9 @@
 #include <iostream>
 
 #include "fuzz_input.hpp"
-#include "io/input_file.hpp"
-#include "io/output_file.hpp"
+#include "io/e57_samples.hpp"
+#include "io/file/input_file.hpp"
+#include "io/file/output_file.hpp"
 #include "io/scan_samples.hpp"
 #include "io/writer.hpp"
 
@@ -16,7 +17,7 @@ namespace fs = std::filesystem;
 void add_seed(const fs::path& path, const std::string& content) {
     const auto parser =
         std::find(kFuzzExtensions.begin(), kFuzzExtensions.end(), path.extension().string()) - kFuzzExtensions.begin();
-    for (char output = 0; output < 4; ++output) {
+    for (char output = 0; output < 5; ++output) {
         io::write_file(path.string() + std::to_string(output),
                        std::string{static_cast<char>(parser), output} + content);
     }
@@ -29,7 +30,8 @@ void write_seeds(const fs::path& folder) {
         "\"x\";y;z;r;g;b;nx;ny;nz;label\r\n1,5;2.000,25;3;1;2;3;0;0;1;7\r\n0;0;0;4;5;6;0;1;0;8\r\n";
     scans.insert(
         scans.end(),
-        {{"table.csv", table},
+        {{"job.e57", varied_e57()},
+         {"table.csv", table},
          {"wide.csv", as_utf16(table)},
          {"plain.csv", "# title\n" + rows_of(four_points(), as_line)},
          {"list.ply", ply_header("ascii", 2, float_xyz() + "property list uchar int seen\n") + "1 2 3 1 7\n4 5 6 0\n"},
@@ -39,7 +41,7 @@ void write_seeds(const fs::path& folder) {
     for (const auto& [name, content] : scans) {
         add_seed(folder / name, content);
         io::write_file(folder / name, content);
-        for (const std::string suffix : {"-binary.pcd", "-lzf.pcd", "-binary.ply", "-new.las"}) {
+        for (const std::string suffix : {"-binary.pcd", "-lzf.pcd", "-binary.ply", "-new.las", "-new.e57"}) {
             const fs::path output = folder / (name + suffix);
             io::write_moved_scan({folder / name}, {}, output, {}, {suffix == "-lzf.pcd", std::nullopt});
             add_seed(output, io::InputFile(output).read_up_to(0, 65536));

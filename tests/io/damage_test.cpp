@@ -1,7 +1,8 @@
 // Cut, lying and garbled files.
-#include "io/limits.hpp"
+#include "io/e57_samples.hpp"
+#include "io/file/limits.hpp"
+#include "io/scan_fixture.hpp"
 #include "io/writer.hpp"
-#include "scan_fixture.hpp"
 
 namespace gravreg::test {
 namespace {
@@ -13,6 +14,7 @@ protected:
         io::write_moved_scan({folder.write("a.ply", binary_ply(four_points()))}, {}, folder / "lzf.pcd", {},
                              {true, std::nullopt});
         all.emplace_back("lzf.pcd", read_file(folder / "lzf.pcd"));
+        all.emplace_back("job.e57", varied_e57());
         return all;
     }
 };

@@ -1,8 +1,8 @@
 // Scans in map coordinates, through gravreg register.
 #include <nlohmann/json.hpp>
 
-#include "io/pose_file.hpp"
-#include "scan_fixture.hpp"
+#include "io/scan_fixture.hpp"
+#include "io/text/pose_file.hpp"
 #include "simulate/simulator.hpp"
 #include "support/program.hpp"
 

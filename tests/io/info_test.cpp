@@ -1,8 +1,10 @@
 // gravreg info, as a user runs it.
 #include <nlohmann/json.hpp>
 
-#include "io/text.hpp"
-#include "scan_fixture.hpp"
+#include "io/e57_samples.hpp"
+#include "io/formats/laz/laszip.hpp"
+#include "io/scan_fixture.hpp"
+#include "io/text/text.hpp"
 #include "support/program.hpp"
 
 namespace gravreg::test {
@@ -45,13 +47,14 @@ void expect_numbers(const json& info, const Names& row) {
     }
 }
 
-TEST_F(Info, SharedFilesBehaveAsExpected) {
-    SKIP_WITHOUT_SHARED("formats/expected.tsv");
-    const auto lines = io::read_lines(shared_path("formats/expected.tsv"));
+/// The rows of a table for which `wanted(file)` holds.
+void expect_as_listed(const std::string& table, bool (*wanted)(const std::string&)) {
+    const auto lines = io::read_lines(shared_path(table));
     ASSERT_GT(lines.size(), 1U);
     for (std::size_t i = 1; i < lines.size(); ++i) {
         const Names row = io::split_cells(lines[i].text);
         const std::string& expect = row.at(1);
+        if (!wanted(row[0])) continue;
         SCOPED_TRACE(row[0]);
         const ProgramResult result = run_program({"info", shared_path("formats/" + row[0]), "--json"});
         if (result.status != 0) {
@@ -66,6 +69,39 @@ TEST_F(Info, SharedFilesBehaveAsExpected) {
             expect_numbers(json::parse(result.out), row);
         }
     }
+}
+
+TEST_F(Info, SharedFilesBehaveAsExpected) {
+    SKIP_WITHOUT_SHARED("formats/expected.tsv");
+    expect_as_listed("formats/expected.tsv",
+                     [](const std::string& file) { return !contains(file, ".e57") && !contains(file, ".laz"); });
+}
+
+TEST_F(Info, SharedE57FilesBehaveAsExpected) {
+    SKIP_WITHOUT_SHARED("formats/expected-e57-laz.tsv");
+    expect_as_listed("formats/expected-e57-laz.tsv", [](const std::string& file) { return !contains(file, ".laz"); });
+}
+
+TEST_F(Info, SharedLazFilesBehaveAsExpected) {
+    SKIP_WITHOUT_SHARED("formats/expected-e57-laz.tsv");
+    if (!io::laz::has_laszip()) GTEST_SKIP() << "needs LASzip (scripts/install-laszip)";
+    expect_as_listed("formats/expected-e57-laz.tsv", [](const std::string& file) { return contains(file, ".laz"); });
+}
+
+TEST_F(Info, ListsTheScansOfAFile) {
+    E57Sample sample;
+    sample.scan({{1, 2, 3}, {0, 0, 0}, {0, 0, 0}, {NAN, 0, 0}},
+                e57_text("name", "a \"b\"") + e57_pose({100, 200, 300}));
+    const std::string path = folder.write("a.e57", sample.scan({{1, 1, 1}}, e57_pose({110, 200, 300})).bytes());
+    const json info = json::parse(run_program({"info", path, "--json"}).out);
+    EXPECT_EQ(info["no_returns"], 2);
+    EXPECT_EQ(info["min"], json({101, 201, 301}));
+    EXPECT_EQ(info["registered"], true);
+    EXPECT_EQ(info["scans"][0]["name"], "a \"b\"");
+    EXPECT_EQ(info["scans"][0]["points"], 3);
+    EXPECT_EQ(info["scans"][0]["count"], 4);
+    EXPECT_EQ(info["scans"][1]["pose"][0], json({1, 0, 0, 110}));
+    EXPECT_TRUE(says(run_program({"info", path}).out, "2, each in its own place"));
 }
 
 }  // namespace

@@ -3,8 +3,8 @@
 
 #include <map>
 
-#include "io/block_reader.hpp"
-#include "scan_samples.hpp"
+#include "io/records/block_reader.hpp"
+#include "io/scan_samples.hpp"
 #include "support/files.hpp"
 
 namespace gravreg::test {
@@ -15,7 +15,7 @@ using Values = std::vector<double>;
 struct Scan {
     io::ScanHeader header;
     io::ScanDescription description;
-    Points points;
+    Points points;                         ///< with withheld ones
     std::map<std::string, Values> fields;  ///< colour also as red, green and blue; arrays as name_0, name_1
     Names warnings;
 };
@@ -39,7 +39,11 @@ inline Scan read_scan(const std::filesystem::path& path, const io::ReadOptions& 
     if (const io::Field* packed = reader->layout().packed_colour()) {
         for (const io::Field& channel : io::packed_channels(packed->offset)) fields.push_back(channel);
     }
+    const bool has_withheld = reader->withheld_points() > 0;
+    if (has_withheld) scan.points.clear();
     reader->read_all(io::Content::kRecords, 1, [&](const io::Batch& batch, int) {
+        for (const double* p = batch.xyz; has_withheld && p != batch.xyz + 3 * batch.count; p += 3)
+            scan.points.push_back({p[0], p[1], p[2]});
         for (const io::Field& field : fields) {
             Values& values = scan.fields[field.name];
             values.resize(values.size() + batch.count);

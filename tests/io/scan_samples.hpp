@@ -113,7 +113,7 @@ struct LasSample {
 
     std::size_t point_size() const { return kPointSizes[format] + extra_bytes; }
 
-    /// Point i has intensity 1000 + i, and all of its later bytes are 33 + i.
+    /// Point i has intensity 1000 + i, and all of its later bytes are 33 + i, but for the withheld flag.
     std::string bytes(const Points& points) const {
         const std::size_t header_size = minor == 4 ? 375 : (minor == 3 ? 235 : 227);
         std::string file(375, '\0');
@@ -135,6 +135,7 @@ struct LasSample {
             for (std::size_t k = 0; k < 3; ++k)
                 put<std::int32_t>(point, 4 * k, std::lround((p[k] - offset[k]) / scale));
             put<std::uint16_t>(point, 12, 1000 + i);
+            point[15] &= format < 6 ? ~0x80 : ~0x04;
             return point;
         };
         return file.substr(0, header_size) + record + rows_of(points, row) + extended_record;

@@ -1,7 +1,7 @@
 // The output keeps what came in.
 #include "io/writer.hpp"
 
-#include "scan_fixture.hpp"
+#include "io/scan_fixture.hpp"
 
 namespace gravreg::test {
 namespace {
@@ -24,7 +24,7 @@ protected:
         notes = result.notes;
         Scan scan = read_scan(folder / output);
         EXPECT_EQ(result.points, scan.points.size());
-        EXPECT_EQ(scan.warnings, Names{});
+        for (const std::string& warning : scan.warnings) EXPECT_TRUE(says(warning, "withheld"));
         return scan;
     }
 
@@ -113,7 +113,7 @@ TEST_F(Writer, UsesDoublesOnlyWhereFloatsWouldRound) {
         EXPECT_TRUE(
             are_near(move(binary_ply(four_points()), name, kOntoMap).points, moved(four_points(), kOntoMap), 1e-9));
         EXPECT_TRUE(says(notes, "PCL 1.13 needs floats"));
-        EXPECT_TRUE(says(notes, "--offset 464000,5249000,0"));
+        EXPECT_TRUE(says(notes, "offset=464000,5249000,0"));
     }
     write.offset = {463000, 5248000, 0};
     const Scan scan = move(binary_ply(four_points()), "a.pcd", kOntoMap);
@@ -216,7 +216,8 @@ TEST_F(Writer, KeepsLasRecordsAndTakesTheTargetsCoordinateSystem) {
     const Points expected = moved(four_points(), kOntoMap);
     EXPECT_TRUE(are_near(move(source.bytes(four_points()), "a.las", kOntoMap).points, expected, 5.1e-4));
     const std::string file = read_file(folder / "a.las");
-    EXPECT_EQ(file.substr(375, map.record.size()), map.record);
+    EXPECT_EQ(file.substr(375, 20), map.record.substr(0, 20));
+    EXPECT_EQ(file.substr(375 + 54, 15), std::string("PROJCS[target]", 15));
     EXPECT_FALSE(contains(file, "source keys"));
     EXPECT_EQ(file.substr(get<std::uint64_t>(file, 235)), source.extended_record);
     EXPECT_EQ(get<std::uint16_t>(file, 6), 16);
@@ -235,10 +236,11 @@ TEST_F(Writer, KeepsLasRecordsAndTakesTheTargetsCoordinateSystem) {
 
 TEST_F(Writer, KeepsInExtraBytesWhatLasFieldsCannotHold) {
     Scan scan =
-        move("x,y,z,intensity,classification,user_data,note\n1.5,2,3,-2000,40,7,a\n4,5,6,2000,2,8,b\n", "a.las");
-    EXPECT_EQ(scan.fields["intensity"], (Values{0, 65535}));
+        move("x,y,z,intensity,classification,user_data,note\n1.5,2,3,-2000,400,7,a\n4,5,6,2000,2,8,b\n", "a.las");
+    EXPECT_EQ(scan.fields["intensity"], (Values{768, 64783}));
     EXPECT_EQ(scan.fields["intensity_full"], (Values{-2000, 2000}));
-    EXPECT_EQ(scan.fields["classification_full"], (Values{40, 2}));
+    EXPECT_EQ(scan.fields["classification_full"], (Values{400, 2}));
+    EXPECT_EQ(scan.fields["classification"], (Values{0, 2}));
     EXPECT_EQ(scan.fields["user_data"], (Values{7, 8}));
     EXPECT_EQ(scan.fields["return_number"], (Values{1, 1}));
     EXPECT_TRUE(says(notes, "leaves out the source's 'note'"));

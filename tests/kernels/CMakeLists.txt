@@ -6,5 +6,5 @@ gravreg_add_test(kernels
         plan_vote_test.cpp
         range_image_test.cpp
         voxel_grid_test.cpp
-    LIBRARIES gravreg_kernels gravreg_pcl OpenMP::OpenMP_CXX
+    LIBRARIES gravreg_kernels gravreg_pcl
 )

@@ -61,7 +61,7 @@ TEST(Neighbours, MatchBruteForceAtAnyRatioOfRadiusToBucket) {
 }
 
 TEST(Neighbours, NeverIncludeThePaddingOfASmallCloud) {
-    for (std::size_t count = 0; count <= 2 * GK_LANES + 1; ++count) {
+    for (std::size_t count = 0; count <= 2 * GRB_LANES + 1; ++count) {
         SCOPED_TRACE(count);
         expect_brute_force(filled_cube(count, 1, count), {{0, 0, 0}, {0.1F, 0, -0.1F}}, 2, 1);
     }

@@ -12,6 +12,7 @@ using Peaks = std::vector<gk_plan_peak>;
 
 constexpr float kCell = 0.5F;
 constexpr int kYaws = 72;
+constexpr int kPeaksPerYaw = 4;
 constexpr auto kTurn = static_cast<float>(2 * kPi);
 
 /// Pieces every half metre along a wall that faces its left.
@@ -42,9 +43,11 @@ Walls moved(Walls walls, float yaw, float x, float y) {
 
 Peaks vote(const Walls& source, Walls target, int threads = 2) {
     std::sort(target.begin(), target.end(), [](const gk_wall& a, const gk_wall& b) { return a.facing < b.facing; });
-    Peaks peaks(kYaws * GK_PEAKS_PER_YAW, {0, 0, 0, -1});
-    EXPECT_TRUE(
-        gk_plan_vote(source.data(), source.size(), target.data(), target.size(), kCell, kYaws, threads, peaks.data()));
+    Peaks peaks(kYaws * kPeaksPerYaw, {0, 0, 0, -1});
+    std::vector<float> yaws(kYaws);
+    for (int step = 0; step < kYaws; ++step) yaws[step] = kTurn * step / kYaws;
+    EXPECT_TRUE(gk_plan_vote(source.data(), source.size(), target.data(), target.size(), kCell, yaws.data(),
+                             yaws.size(), kPeaksPerYaw, threads, peaks.data()));
     return peaks;
 }
 
@@ -72,8 +75,8 @@ TEST(PlanVote, ListsEachYawsPeaksBestFirstAtAnyThreadCount) {
     const Peaks peaks = vote(source, target, 1);
     ASSERT_GT(best(peaks).score, 0);
     for (std::size_t i = 0; i < peaks.size(); ++i) {
-        const auto step = static_cast<int>(i / GK_PEAKS_PER_YAW);
-        ASSERT_TRUE(i % GK_PEAKS_PER_YAW == 0 || peaks[i].score <= peaks[i - 1].score);
+        const auto step = static_cast<int>(i / kPeaksPerYaw);
+        ASSERT_TRUE(i % kPeaksPerYaw == 0 || peaks[i].score <= peaks[i - 1].score);
         ASSERT_TRUE(peaks[i].score == 0 || std::abs(peaks[i].yaw - kTurn * step / kYaws) < 1e-5);
     }
     for (const int threads : {2, 5}) EXPECT_TRUE(same_bits(vote(source, target, threads), peaks));

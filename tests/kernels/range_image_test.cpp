@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "kernels/clouds.hpp"
+#include "kernels/occlusion.h"
 
 namespace gravreg::test {
 namespace {
@@ -17,16 +18,16 @@ Point ray(double azimuth_deg, double elevation_deg, double range = 1) {
 }
 
 int pixel(const Point& offset) {
-    return gk_range_pixel(offset.data());
+    return gk_range_pixel(offset[0], offset[1], offset[2], GK_RANGE_COLUMNS);
 }
 
 Image draw(const Cloud& cloud, const Point& viewpoint, float radius) {
-    Image image(GK_RANGE_PIXELS);
+    Image image(GK_RANGE_PIXELS, INFINITY);
     gk_range_draw(packed(cloud), cloud.size(), viewpoint.data(), radius, image.data());
     return image;
 }
 
-TEST(RangeImage, ColumnsGoRoundOnceInStepsOfUnderADegree) {
+TEST(RangeImage, ColumnsGoRoundOnceInStepsOfUnderHalfADegree) {
     std::vector<int> hundredths(GK_RANGE_COLUMNS);
     int last = pixel(ray(0.005, 10));
     for (int step = 1; step <= 36000; ++step) {
@@ -35,7 +36,7 @@ TEST(RangeImage, ColumnsGoRoundOnceInStepsOfUnderADegree) {
         ++hundredths[next % GK_RANGE_COLUMNS];
         last = next;
     }
-    for (const int width : hundredths) ASSERT_TRUE(width >= 44 && width <= 91) << width;
+    for (const int width : hundredths) ASSERT_TRUE(width >= 22 && width <= 46) << width;
 }
 
 TEST(RangeImage, RowsRiseFromNadirToZenith) {
@@ -138,16 +139,32 @@ TEST(RangeImage, WideningTakesTheLeastOfNineAcrossTheSeam) {
     EXPECT_TRUE(same_bits(image, expected));
 }
 
-TEST(RangeImage, HiddenShareCountsOnlyPointsWellBehindOthers) {
+/// Each point is also a disc.
+double hidden_share(const Cloud& cloud, const Point& normal, const Point& viewpoint) {
+    std::vector<gk_disc> discs;
+    for (const Point& point : cloud)
+        discs.push_back({{point[0], point[1], point[2]}, {normal[0], normal[1], normal[2]}});
+    std::vector<std::uint64_t> scratch(GK_OCCLUSION_PIXELS);
+    return gk_hidden_share(packed(cloud), cloud.size(), discs.data(), discs.size(), 0.3F, viewpoint.data(),
+                           scratch.data());
+}
+
+TEST(HiddenShare, CountsOnlyPointsWellBehindOthers) {
     Cloud cloud;
-    for (int i = 0; i < 300; ++i) {
-        for (const double range : {16, 4, 8}) cloud.push_back(ray(i + 0.3, 20, range));
-        cloud.push_back(ray(i + 0.3, 20, 4.4));
+    for (const double azimuth : {-30, -15, 0, 15, 30}) {
+        for (const double range : {16.0, 4.0, 8.0, 4.4}) cloud.push_back(ray(azimuth + 0.3, 20, range));
     }
-    Image scratch(GK_RANGE_PIXELS);
-    EXPECT_EQ(gk_range_hidden_share(packed(cloud), cloud.size(), Point{}.data(), scratch.data()), 0.5);
-    EXPECT_LT(gk_range_hidden_share(packed(cloud), cloud.size(), Point{0, 0, 15}.data(), scratch.data()), 0.05);
-    EXPECT_EQ(gk_range_hidden_share(nullptr, 0, Point{}.data(), scratch.data()), 0);
+    for (const float side : {-1.0F, 1.0F}) EXPECT_EQ(hidden_share(cloud, {side, 0, 0}, {}), 0.5);
+    EXPECT_EQ(hidden_share(cloud, {1, 0, 0}, {0, 0, 15}), 0);
+    EXPECT_EQ(hidden_share({}, {1, 0, 0}, {}), 0);
+}
+
+TEST(HiddenShare, GroundAtAGrazingAngleDoesNotHideItself) {
+    Cloud ground;
+    for (int x = 1; x < 400; ++x) {
+        for (int y = -5; y < 5; ++y) ground.push_back({0.2F * x, 0.2F * y, -1.5F});
+    }
+    EXPECT_EQ(hidden_share(ground, {0, 0, 1}, {}), 0);
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 #include <cstdlib>
 #include <map>
 
+#include "base/parallel.hpp"
 #include "kernels/clouds.hpp"
 
 namespace gravreg::test {
@@ -30,12 +31,11 @@ struct Grid {
 
 Grid fill(const Places& points, double voxel, const Place& centre = {}, Form form = {}, std::size_t chunk = 1000) {
     gk_grid* grid = gk_grid_create(voxel, centre.data(), form.threads, form.portable);
-#pragma omp parallel for num_threads(form.threads)
-    for (int worker = 0; worker < form.threads; ++worker) {
+    parallel_for(form.threads, form.threads, 1, [&](int worker) {
         for (std::size_t first = worker * chunk; first < points.size(); first += form.threads * chunk) {
             EXPECT_TRUE(gk_grid_add(grid, worker, packed(points) + 3 * first, std::min(chunk, points.size() - first)));
         }
-    }
+    });
     gk_cells out{};
     EXPECT_TRUE(gk_grid_finish(grid, &out));
     gk_grid_destroy(grid);

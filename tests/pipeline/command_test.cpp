@@ -1,5 +1,6 @@
 // The register command's flags, files, keys and exit statuses, on the sample pair.
 #include "registering.hpp"
+#include "support/pcl.hpp"
 
 namespace gravreg::test {
 namespace {
@@ -18,7 +19,8 @@ protected:
 TEST_F(RegisterCommand, GivesEveryKeyOfTheInterface) {
     const Registered done = run({"--truth", truth_file});
     ASSERT_TRUE(is_aligned(done, truth, 0.05, 0.01));
-    for (const char* key : {"reason", "candidates", "voxel", "rms", "tilt_deg", "weakest"}) {
+    for (const char* key :
+         {"reason", "cause", "margin", "found_by", "candidates", "voxel", "rms", "tilt_deg", "weakest"}) {
         EXPECT_FALSE(done.json.at(key).is_null()) << key;
     }
     EXPECT_LE(done.json.at("inliers"), done.json.at("upper_bound"));
@@ -78,6 +80,7 @@ TEST_F(RegisterCommand, GivesTheSameBitsOnAnyThreadsAndWithoutSimd) {
 }
 
 TEST_F(RegisterCommand, AlignsWithThePclFrontEnd) {
+    SKIP_WITHOUT_PCL();
     const Registered done = run({"--frontend", "pcl"});
     EXPECT_TRUE(is_aligned(done, truth, 0.05, 0.01));
     EXPECT_GT(done.json.at("matches"), 0);
@@ -94,6 +97,26 @@ TEST_F(RegisterCommand, KeepsGravityExactlyWithoutRefinement) {
     const Registered done = run({"--no-refine"});
     ASSERT_TRUE(is_aligned(done, truth, 2, 3 * done.json.at("voxel").get<double>()));
     EXPECT_NEAR(done.pose()[10], 1, 1e-14);
+}
+
+TEST_F(RegisterCommand, DescribesTheUnrefinedPoseAndNotTheRefinedOne) {
+    const SimulatedPair pair({"street", 33, 2, 8, 1});
+    const Registered refined = register_points(pair.source, pair.target);
+    ASSERT_GT(refined.json.at("tilt_deg"), 0.3);
+    const Registered done = register_points(pair.source, pair.target, {"--no-refine"});
+    EXPECT_NEAR(done.json.at("tilt_deg"), 0, 1e-6);
+    EXPECT_GT(done.json.at("rms"), 2 * refined.json.at("rms").get<double>());
+    EXPECT_LT(done.json.at("overlap"), refined.json.at("overlap"));
+}
+
+TEST_F(RegisterCommand, ReportsTheVoxelSizeThatItUsed) {
+    const double chosen = run().json.at("voxel");
+    for (const Words& finer : {Words{"--voxel", "0.001"}, {"--voxel", "0.01"}}) {
+        const double used = run(finer).json.at("voxel");
+        EXPECT_GT(used, chosen / 2) << finer[1];  // the grids come in steps of two
+        EXPECT_LT(used, chosen * 2) << finer[1];
+    }
+    EXPECT_EQ(run({"--voxel", "0.5"}).json.at("voxel"), 0.5);
 }
 
 TEST_F(RegisterCommand, LetsFlagsWinOverAConfigAndThatOverAPreset) {

@@ -4,12 +4,12 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
+#include "pipeline/clouds.hpp"
 #include "simulate/simulator.hpp"
 #include "support/program.hpp"
 
 namespace gravreg::test {
 
-using Xyz = std::vector<double>;
 using Words = std::vector<std::string>;
 using sim::Pose;
 
@@ -77,6 +77,7 @@ struct Registered {
     std::string err;
 
     std::string verdict() const { return json.at("verdict"); }
+    std::string cause() const { return json.at("cause"); }
     std::string reason() const { return json.at("reason"); }
     Pose pose() const {
         Pose rows{};

@@ -1,10 +1,9 @@
-// Opens the reports in headless Chromium, with a script at their end that notes what the browser made of them.
+// Opens the reports on a pair and on a batch in Chromium.
 #include <gtest/gtest.h>
 
 #include "report/batch_report.hpp"
+#include "report/chromium.hpp"
 #include "report/pair_figures.hpp"
-#include "report/site_report.hpp"
-#include "support/program.hpp"
 
 namespace gravreg::report {
 namespace {
@@ -14,35 +13,12 @@ constexpr const char* kOddName = "</td><img src=x onerror=\"document.title='ran'
 class Browser : public testing::Test {
 protected:
     void SetUp() override {
-        if (test::run_command({"sh", "-c", "command -v chromium"}).status != 0) GTEST_SKIP() << "needs chromium";
+        if (!test::Chromium::is_installed()) GTEST_SKIP() << "needs chromium";
     }
 
     /// The value of `expression` once the page has loaded, as JSON.
     std::string evaluate(const std::string& expression) const {
-        const std::string script = R"js(<script>
-            const all = selector => [...document.querySelectorAll(selector)];
-            const column = (table, i) => all(`#${table} tbody tr`).map(row => row.cells[i].textContent).join();
-            const sorted = (table, by, i) => (all(`#${table} th`)[by].click(), column(table, i));
-            const pictures = () => all('img').map(img => img.src.startsWith('data:') && img.naturalWidth > 0 ? 'P' : '-').join('');
-            addEventListener('load', () => { document.body.textContent = '((' + JSON.stringify()js" +
-                                   expression + ") + '))'; });</script>";
-        std::vector<std::string> words = {"chromium",
-                                          "--headless",
-                                          "--disable-gpu",
-                                          "--disable-quic",
-                                          "--no-first-run",
-                                          "--disable-background-networking",
-                                          "--disable-component-update",
-                                          "--disable-sync",
-                                          "--host-resolver-rules=MAP * ~NOTFOUND",
-                                          "--user-data-dir=" + (folder_ / "profile").string(),
-                                          "--dump-dom"};
-        if (geteuid() == 0) words.emplace_back("--no-sandbox");
-        words.push_back(folder_.write("probed.html", test::read_file(page_) + script));
-        const test::ProgramResult result = test::run_command(words);
-        const std::size_t start = result.out.find("<body>(("), end = result.out.rfind("))</body>");
-        if (start == std::string::npos || end == std::string::npos) return "no answer: " + result.err;
-        return result.out.substr(start + 8, end - start - 8);
+        return test::Chromium(page_).evaluate(expression).dump();
     }
 
     static std::string is_odd_name(const std::string& expression) { return expression + " === `" + kOddName + '`'; }
@@ -60,7 +36,7 @@ Alignment ambiguous_alignment() {
     alignment.reason = "Two poses fit.";
     alignment.pose = Pose::Identity();
     for (const double shift : {0, 5, 10, 15}) {
-        alignment.candidates.push_back({Pose(Eigen::Translation3d(shift, 0, 0)), 1, 0.5, 0, shift < 15});
+        alignment.candidates.push_back({Pose(Eigen::Translation3d(shift, 0, 0)), 1, 0.5, 0, shift < 15, "plan"});
     }
     alignment.fit.residuals = {0.001F, 0.002F, 0.004F, 0.5F};
     return alignment;
@@ -94,24 +70,6 @@ TEST_F(Browser, BatchReportPutsDoubtfulPairsFirstAndSorts) {
                        is_odd_name("column('scenes', 0)") + ']'),
               R"(["PPPP","error,ambiguous,aligned,aligned","s2,s9,s10,s100","s100,s10,s9,s2","s9,s10,s100,s2",)"
               "true,true]");
-}
-
-TEST_F(Browser, SiteReportDrawsStationsAndGivesMillimetres) {
-    SiteResult site;
-    site.title = kOddName;
-    site.unit = {"cm", 0.01};
-    site.reference = 0;
-    site.stations.resize(3);
-    for (StationRow& station : site.stations) station.name = station.note = kOddName;
-    site.stations[0].pose = site.stations[1].pose = Pose::Identity();
-    site.stations[1].hangs_on_one_link = true;
-    site.links.push_back({1, 0, "used", "search", "", false, 0.25, 0.5, 0.9, 0.1, 0.0, 0.0});
-    write_site_report(page_, site, [&](std::size_t station) {
-        return PlanLayer{source_.thinned(5000), 0.1, Pose::Identity(), Eigen::Vector3d(20.0 * station, 0, 0)};
-    });
-    EXPECT_EQ(evaluate("[pictures(), all('circle').length, column('stations', 2), column('links', 4), " +
-                       is_odd_name("column('unplaced', 3)") + ']'),
-              R"(["P",2,"reference,hangs on one link","2.5",true])");
 }
 
 }  // namespace

@@ -29,7 +29,7 @@ TEST(Html, FormatsNumbers) {
 }
 
 TEST(SceneSummary, CountsDeclinedAndWrongPairsAsFailures) {
-    const auto row = [](const char* scene, Verdict verdict, TruthError error) {
+    const auto row = [](const char* scene, Verdict verdict, site::TruthError error) {
         PairRow made;
         made.scene = scene;
         made.alignment.verdict = verdict;

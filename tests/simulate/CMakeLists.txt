@@ -1,5 +1,5 @@
 gravreg_add_test(simulate
-    SOURCES folder_test.cpp scanner_test.cpp site_test.cpp
+    SOURCES building_test.cpp folder_test.cpp scanner_test.cpp site_test.cpp
     LIBRARIES gravreg_sim
 )
 target_compile_definitions(simulate_tests PRIVATE GRAVREG_SIMULATOR="$<TARGET_FILE:gravreg-simulate>")

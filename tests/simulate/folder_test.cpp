@@ -48,6 +48,13 @@ TEST(SimulatedFolder, EthLayoutHoldsTheScansAndPosesOfTheLibrary) {
     EXPECT_EQ(read_pose(folder / "poses/s1.tfm"), site.pose(0));
 }
 
+TEST(SimulatedFolder, ABuildingPairsEachScanWithTheOneThatItSees) {
+    const test::TempFolder folder;
+    ASSERT_EQ(simulate(folder.path(), {"hotel", "--stations", "5"}).status, 0);
+    EXPECT_EQ(read_file(folder / "pairs.txt"), "s2 s1\ns3 s1\ns4 s1\ns5 s4\n");
+    EXPECT_EQ(read_pose(folder / "groundtruth/s4-s1.tfm"), Site({"hotel", 1, 5}).relative_pose(3, 0));
+}
+
 TEST(SimulatedFolder, AnOffsetKeepsItsPrecisionInPlyAndLas) {
     const test::TempFolder folder;
     const Site site({"hall", 1, 2, 15, 0, {-465000, 5249000, 410}});

@@ -86,6 +86,36 @@ TEST(Scanner, GlassReturnsNothingAndPassersByShowOnce) {
     EXPECT_LT(most, 3.9);
 }
 
+TEST(Scanner, AMirrorShowsTheRoomBehindItself) {
+    Scene scene = closed_room();
+    scene.add_box({}, {3, -9, -9}, {3.1, 9, 9}).specular = 1;
+    const auto points = sweep_all(scene, {20000, 0, true}, frame_at({1, -2, 0.5}, 2));
+    int behind = 0;
+    for (const Vec3& p : points) {
+        ASSERT_NEAR(std::max({std::abs(p.x - 3) - 7, std::abs(p.y) - 3, std::abs(p.z) - 2}), 0, 1e-9);
+        behind += p.x > 9.9;
+    }
+    EXPECT_GT(behind, 100);
+}
+
+TEST(Scanner, APanePassesReflectsAndReturnsItsShares) {
+    // Endless walls at x = 4 and x = -1, so that what is reflected at x = 2 seems to lie at x = 5.
+    Scene scene;
+    scene.range = 1e4;
+    scene.add_box({}, {4, -1e4, -1e4}, {5, 1e4, 1e4});
+    scene.add_box({}, {-2, -1e4, -1e4}, {-1, 1e4, 1e4});
+    Shape& pane = scene.add_box({}, {2, -1e4, -1e4}, {2.01, 1e4, 1e4});
+    pane.clear = 0.7, pane.specular = 0.2;
+    const auto points = sweep_all(scene, {40000, 0});
+    const auto share_at = [&](double x) {
+        const auto at = [&](const Vec3& p) { return std::abs(p.x - x) < 1e-6; };
+        return 2.0 * std::count_if(points.begin(), points.end(), at) / points.size();
+    };
+    EXPECT_NEAR(share_at(4), 0.7, 0.015);
+    EXPECT_NEAR(share_at(5), 0.2, 0.015);
+    EXPECT_NEAR(share_at(2), 0.1, 0.015);
+}
+
 TEST(Scanner, GoesColumnByColumnAndUpwards) {
     const auto points = sweep_all(closed_room(), {5000, 0});
     const auto azimuth = [](const Vec3& p) { return std::atan2(-p.y, -p.x); };

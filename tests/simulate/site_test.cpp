@@ -29,7 +29,8 @@ TEST_P(EveryScene, GivesAboutThePointsAskedForFromFreeSpots) {
         const auto points = sorted(site.scan(station, {20000}));
         EXPECT_NEAR(points.size(), 20000, 600);
         for (const auto& p : points) ASSERT_GT(norm({p[0], p[1], p[2]}), 0.55);
-        if (station == 0) continue;
+        if (station == 0 || GetParam() == "offices" || GetParam() == "hotel" || GetParam() == "room") continue;
+        EXPECT_EQ(site.sighted(station), station - 1);
         const Pose pose = site.relative_pose(station, station - 1);
         EXPECT_NEAR(std::hypot(pose[3], pose[7]), 12, 1e-9);
         EXPECT_NEAR(pose[10], 1, 1e-12);
@@ -88,7 +89,27 @@ TEST(Site, CloseStationsFindAWayRoundObstacles) {
     }
 }
 
+TEST(Site, AnEmptyRoomHasTheSizeAskedFor) {
+    const Site site({"room", 2, 3, 15, 0, {}, {21, 2, 2.5}});
+    const auto xyz = site.scan(2, {5000, 0});
+    for (std::size_t i = 0; i < xyz.size(); i += 3) {
+        const Vec3 p = transform(site.pose(2), &xyz[i]);
+        ASSERT_NEAR(std::min({p.x, 21 - p.x, p.y, 2 - p.y, p.z, 2.5 - p.z}), 0, 1e-9);
+    }
+}
+
+TEST(Site, AMeadowIsGentleButNotFlat) {
+    const Site site({"meadow", 3});
+    const auto xyz = site.scan(0, {20000, 0});
+    double low = 0, high = -9;
+    for (std::size_t i = 2; i < xyz.size(); i += 3) low = std::min(low, xyz[i]), high = std::max(high, xyz[i]);
+    EXPECT_GT(high - low, 0.5);
+    EXPECT_LT(high - low, 5);
+}
+
 TEST(Site, RefusesOptionsOutOfRange) {
+    EXPECT_THROW(Site({"room", 1, 2, 15, 0, {}, {5, 0, 3}}), std::invalid_argument);
+    EXPECT_THROW(Site({"hall", 1, 2, 15, 0, {}, {5, 4, 3}}), std::invalid_argument);
     EXPECT_THROW(Site({"moon"}), std::invalid_argument);
     EXPECT_THROW(Site({"hall", 1, 0}), std::invalid_argument);
     EXPECT_THROW(Site({"hall", 1, 2, NAN}), std::invalid_argument);

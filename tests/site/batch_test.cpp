@@ -133,5 +133,17 @@ TEST_F(Batch, RealBunnyWithAConfigForItsAxis) {
     EXPECT_LT(result.json["pairs"][0]["translation_error"], 0.002);
 }
 
+TEST_F(Batch, JudgesTheResultsOfAnOlderJudgeAgainOnce) {
+    write_street(in_, 3);
+    EXPECT_EQ(run().json["rejudged"], 0);
+    ASSERT_EQ(outdate_records(out_ / ".gravreg"), 2);
+    for (const int outdated : {2, 0}) {
+        const FolderRun result = run();
+        EXPECT_EQ(result.status, 0) << result.err;
+        EXPECT_EQ(result.json["rejudged"], outdated);
+        EXPECT_EQ(result.json["reused"], 2 - outdated);
+    }
+}
+
 }  // namespace
 }  // namespace gravreg::test

@@ -44,7 +44,7 @@ TEST_F(Plan, PairsPlainScansWithTheirNeighboursInNaturalOrder) {
     folder_.write("site/notes.txt", "Scanned on Monday.\n");
     folder_.write("site/control.csv", "1,2,3\n4,5,6\n");
     EXPECT_EQ(pairs("site/"), (Lines{"site/S2-s1", "site/s10-S2"}));
-    EXPECT_EQ(plan_.notes.size(), 2U);
+    EXPECT_EQ(plan_.notes.size(), 3U);  // on the two tables, and on the second file called s1
     EXPECT_EQ(pairs("site/.", {{}, true}), (Lines{"site/S2-s1", "site/s10-s1", "site/s10-S2"}));
 }
 

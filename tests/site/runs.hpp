@@ -41,6 +41,23 @@ inline bool kill_once_written(const std::string& command, const fs::path& input,
     return run_command({"bash", "-c", script, GRAVREG_PROGRAM, command, input, output, pattern}).status == 128 + 9;
 }
 
+/// Makes each record under `folder` look like one of the first judge, which named no judge. Returns their number.
+inline int outdate_records(const fs::path& folder) {
+    std::vector<fs::path> records;
+    for (const fs::directory_entry& entry : fs::recursive_directory_iterator(folder)) {
+        if (entry.path().extension() == ".json") records.push_back(entry);
+    }
+    for (const fs::path& path : records) {
+        nlohmann::json record = nlohmann::json::parse(read_file(path));
+        record.erase("judge");
+        record["verdict"] = "failed";
+        fs::remove(path);
+        const std::string stem = path.stem();
+        write_file(path.parent_path() / (stem.substr(0, stem.find("-judge")) + ".json"), record.dump());
+    }
+    return static_cast<int>(records.size());
+}
+
 /// The hash of each file's content, by its path in the folder.
 inline std::map<std::string, std::size_t> contents_of(const fs::path& folder) {
     std::map<std::string, std::size_t> files;

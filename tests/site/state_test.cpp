@@ -48,7 +48,7 @@ TEST(Record, KeepsEveryDigitAndIsRefusedWhenCutShort) {
     PairRecord record;
     record.alignment.verdict = Verdict::kAligned;
     record.alignment.pose = pose;
-    record.alignment.candidates.push_back({pose, 0.1, 0.2, 0.3, true});
+    record.alignment.candidates.push_back({pose, 0.1, 0.2, 0.3, true, "plan"});
     record.alignment.fit.information(1, 4) = 1.0 / 7;
     write_record(folder / "record", record);
 
@@ -56,6 +56,7 @@ TEST(Record, KeepsEveryDigitAndIsRefusedWhenCutShort) {
     ASSERT_EQ(read.verdict, Verdict::kAligned);
     EXPECT_EQ(pose_rows(read.pose.value_or(Pose::Identity())), pose_rows(pose));
     EXPECT_EQ(read.candidates.at(0).conflict, 0.3);
+    EXPECT_EQ(read.found_by(), "plan");
     EXPECT_EQ(read.fit.information(1, 4), 1.0 / 7);
     const std::string text = test::read_file(folder / "record");
     for (std::size_t size = 0; size + 1 < text.size(); size += 7) {
@@ -64,16 +65,14 @@ TEST(Record, KeepsEveryDigitAndIsRefusedWhenCutShort) {
 }
 
 TEST(Sketch, IsRefusedWhenStaleOrCutShort) {
-    const test::TempFolder folder;
     const Sketch sketch{Pose::Identity(), 0.1, Eigen::Vector3f(1, 2, 3), {{0.1F, -2, 3e7F}, {4, 5, 6}}, {}};
-    write_sketch(folder / "sketch", sketch, "stamp");
-    const Sketch read = read_sketch(folder / "sketch", "stamp").value_or(Sketch());
+    const std::string bytes = pack_sketch(sketch, "stamp");
+    const Sketch read = unpack_sketch(bytes, "stamp").value_or(Sketch());
     EXPECT_TRUE(read.points == sketch.points);
     EXPECT_TRUE(read.scanner == sketch.scanner);
-    EXPECT_FALSE(read_sketch(folder / "sketch", "other"));
-    const std::string bytes = test::read_file(folder / "sketch");
+    EXPECT_FALSE(unpack_sketch(bytes, "other"));
     for (std::size_t size = 0; size < bytes.size(); ++size) {
-        EXPECT_FALSE(read_sketch(folder.write("cut", bytes.substr(0, size)), "stamp")) << size;
+        EXPECT_FALSE(unpack_sketch(bytes.substr(0, size), "stamp")) << size;
     }
 }
 

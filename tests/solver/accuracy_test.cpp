@@ -2,8 +2,8 @@
 #include <cmath>
 
 #include "bench_solver/ransac.hpp"
-#include "io/pose_file.hpp"
-#include "io/table.hpp"
+#include "io/text/pose_file.hpp"
+#include "io/text/table.hpp"
 #include "solver/solving.hpp"
 #include "support/files.hpp"
 

@@ -10,13 +10,23 @@ namespace {
 thread_local long allocations_left = -1;  // the one that finds 0 fails
 }
 
-// The linker's --wrap sets these names.
-extern "C" void* __real_malloc(std::size_t size);   // NOLINT(bugprone-reserved-identifier)
-extern "C" void* __wrap_malloc(std::size_t size) {  // NOLINT(bugprone-reserved-identifier)
+static bool next_allocation_fails() {
     const bool fails = allocations_left == 0;
     if (allocations_left >= 0) --allocations_left;
-    return fails ? nullptr : __real_malloc(size);
+    return fails;
 }
+
+// The linker's --wrap sets these names.
+// NOLINTBEGIN(bugprone-reserved-identifier)
+extern "C" void* __real_malloc(std::size_t size);
+extern "C" void* __wrap_malloc(std::size_t size) {
+    return next_allocation_fails() ? nullptr : __real_malloc(size);
+}
+extern "C" void* __real_aligned_alloc(std::size_t alignment, std::size_t size);
+extern "C" void* __wrap_aligned_alloc(std::size_t alignment, std::size_t size) {
+    return next_allocation_fails() ? nullptr : __real_aligned_alloc(alignment, size);
+}
+// NOLINTEND(bugprone-reserved-identifier)
 
 namespace gravreg::bench {
 namespace {
@@ -187,6 +197,26 @@ TEST(Status, ALargeProblemsPoolMayFail) {
         allocations_left = -1;
         EXPECT_EQ(answer.status, GRAVREG_NO_MEMORY) << allocation;
     }
+}
+
+int always_cancel(void* calls, const char*) {
+    return ++*static_cast<int*>(calls);
+}
+
+TEST(Status, TheCallbackCancelsTheFullSearch) {
+    const Problem problem = make_matches({});
+    gravreg_options options = options_for(problem);
+    int calls = 0;
+    options.progress = always_cancel;
+    options.progress_context = &calls;
+    const Answer answer = solve(problem, options);
+    EXPECT_EQ(answer.status, GRAVREG_CANCELLED);
+    EXPECT_EQ(answer.result.best.inliers, 0U);
+    EXPECT_EQ(calls, 1);
+
+    // What lies after the first release's options is not theirs.
+    options.struct_size = offsetof(gravreg_options, progress);
+    EXPECT_EQ(solve(problem, options).status, GRAVREG_OK);
 }
 
 TEST(Layout, StructsOfALaterReleaseAreAccepted) {

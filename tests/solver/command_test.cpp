@@ -2,7 +2,7 @@
 #include <iomanip>
 #include <nlohmann/json.hpp>
 
-#include "io/pose_file.hpp"
+#include "io/text/pose_file.hpp"
 #include "solver/solving.hpp"
 #include "support/program.hpp"
 
@@ -80,6 +80,19 @@ TEST_F(SolveCommand, OneCloudsGravityWinsOverTheShared) {
     for (Point& point : problem.target) point = {point[0], -point[1], -point[2]};
     const json out = run_json({write(problem), "--source-gravity", "0,2,0", "--gravity", "0,0,1"});
     EXPECT_GE(count_inliers(problem, transform_of(out)), 145U);
+}
+
+TEST_F(SolveCommand, TakesGravityAsRegisterDoes) {
+    Problem problem = make_matches({300, 0.5});
+    for (auto* cloud : {&problem.source, &problem.target}) {
+        for (Point& point : *cloud) point = {point[0], point[2], -point[1]};
+    }
+    const std::string path = write(problem);
+    const json with_commas = run_json({path, "--gravity", "0,-1,0"});
+    EXPECT_GE(with_commas["inliers"], 145);
+    for (const std::string gravity : {"0 -1 0", "[0, -1, 0]", "0;-9,81;0"}) {
+        EXPECT_EQ(run_json({path, "--gravity", gravity})["transform"], with_commas["transform"]) << gravity;
+    }
 }
 
 TEST_F(SolveCommand, TheEnvironmentSwitchesSimdOff) {

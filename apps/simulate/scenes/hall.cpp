@@ -38,15 +38,6 @@ void add_half(Scene& scene, const Room& room, const Affine& frame) {
     }
 }
 
-void add_table(Scene& scene, const Affine& frame, const Vec3& corner) {
-    scene.add_box(frame, {-corner.x, -corner.y, corner.z - 0.04}, corner);
-    for (const double x : {0.04 - corner.x, corner.x - 0.04}) {
-        for (const double y : {0.04 - corner.y, corner.y - 0.04}) {
-            scene.add_tube(frame.point({x, y, 0}), frame.point({x, y, corner.z - 0.04}), 0.02);
-        }
-    }
-}
-
 void add_furniture(Scene& scene, Random& random, const Room& room, const Affine& centre) {
     scatter_along(random, 1.5 - room.half_length, room.half_length - 1.5, 1, 4, [&](double x) {
         const int kind = random.whole(0, 2);
@@ -62,9 +53,7 @@ void add_furniture(Scene& scene, Random& random, const Room& room, const Affine&
             return;
         }
         add_table(scene, frame, {random.between(0.6, 1), random.between(0.35, 0.5), 0.75});
-        const Affine chair = frame * frame_at({0, 0.75, 0}, random.within(0.6));
-        add_table(scene, chair, {0.22, 0.22, 0.46});
-        scene.add_box(chair, {-0.22, 0.19, 0.46}, {0.22, 0.22, 0.9});
+        add_chair(scene, frame * frame_at({0, 0.75, 0}, random.within(0.6)));
     });
 }
 

@@ -48,18 +48,36 @@ void add_sign(Scene& scene, Random& random, const Affine& frame) {
     scene.add_box(frame, {0.035, -half, height - random.between(0.4, 0.9)}, {0.05, half, height});
 }
 
+void add_person(Scene& scene, Random& random, const Affine& frame) {
+    const double height = random.between(1.55, 1.9);
+    for (const double leg : {-0.1, 0.1}) {
+        scene.add_tube(frame.point({leg, leg, 0}), frame.point({0, leg, 0.55 * height}), 0.075);
+    }
+    scene.add_ball(frame, up(0.66 * height), {0.14, 0.24, 0.22 * height});
+    scene.add_ball(frame, up(height - 0.11), {0.1, 0.085, 0.11});
+}
+
+void add_table(Scene& scene, const Affine& frame, const Vec3& corner) {
+    scene.add_box(frame, {-corner.x, -corner.y, corner.z - 0.04}, corner);
+    for (const double x : {0.04 - corner.x, corner.x - 0.04}) {
+        for (const double y : {0.04 - corner.y, corner.y - 0.04}) {
+            scene.add_tube(frame.point({x, y, 0}), frame.point({x, y, corner.z - 0.04}), 0.02);
+        }
+    }
+}
+
+void add_chair(Scene& scene, const Affine& frame) {
+    add_table(scene, frame, {0.22, 0.22, 0.46});
+    scene.add_box(frame, {-0.22, 0.19, 0.46}, {0.22, 0.22, 0.9});
+}
+
 void add_passers_by(Scene& scene, Random& random, const Layout& layout, double half_width, int most) {
     for (int station = 0; station < layout.stations; ++station) {
         const std::size_t first = scene.shapes.size();
         for (int people = random.whole(0, most); people > 0; --people) {
             const double x = station * layout.spacing + random.within(12), y = random.within(half_width);
             const Affine frame = frame_at(scene.on_ground(x, y), random.within(kPi));
-            const double height = random.between(1.55, 1.9);
-            for (const double leg : {-0.1, 0.1}) {
-                scene.add_tube(frame.point({leg, leg, 0}), frame.point({0, leg, 0.55 * height}), 0.075);
-            }
-            scene.add_ball(frame, up(0.66 * height), {0.14, 0.24, 0.22 * height});
-            scene.add_ball(frame, up(height - 0.11), {0.1, 0.085, 0.11});
+            add_person(scene, random, frame);
         }
         scene.show_only_to(station, first);
     }

@@ -12,6 +12,11 @@ void add_bush(Scene& scene, Random& random, const Vec3& foot);
 void add_block(Scene& scene, Random& random, const Affine& frame, const Vec3& most);
 /// A post with a plate that faces along the frame's x.
 void add_sign(Scene& scene, Random& random, const Affine& frame);
+void add_person(Scene& scene, Random& random, const Affine& frame);
+/// Centred on the frame, with one corner of its top at `corner`.
+void add_table(Scene& scene, const Affine& frame, const Vec3& corner);
+/// Its back is towards the frame's y.
+void add_chair(Scene& scene, const Affine& frame);
 /// Up to `most` people near each station, there for that scan only.
 void add_passers_by(Scene& scene, Random& random, const Layout& layout, double half_width, int most);
 

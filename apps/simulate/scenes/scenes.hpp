@@ -12,5 +12,11 @@ Scene build_railway(const Layout& layout, Random& random);
 Scene build_floor(const Layout& layout, Random& random);
 Scene build_tunnel(const Layout& layout, Random& random);
 Scene build_silo(const Layout& layout, Random& random);
+Scene build_meadow(const Layout& layout, Random& random);
+
+// These choose their own stations.
+Scene build_offices(const Layout& layout, Random& random);
+Scene build_hotel(const Layout& layout, Random& random);
+Scene build_room(const Layout& layout, Random& random);
 
 }  // namespace gravreg::sim

@@ -1,9 +1,10 @@
 /* Exact nearest descriptors by blocked brute force. In 33 dimensions a k-d tree prunes too little to pay its way. */
 #include <stdlib.h>
 
+#include "base/parallel.h"
 #include "kernels/lanes/forms.h"
 
-enum { BLOCK = 2 * GK_LANES, GROUP = 4 }; /* descriptors and queries in one pass of the inner loop */
+enum { BLOCK = 2 * GRB_LANES, GROUP = 4 }; /* descriptors and queries in one pass of the inner loop */
 
 typedef struct {
     float distance2[GK_MOST_NEAREST];
@@ -31,7 +32,7 @@ static void search_group(const float* const queries[GROUP], const float* blocks,
         const float* block = blocks + first * GK_FPFH_BINS;
         vfloat sums[GROUP][2] = {{{0}}};
         for (int bin = 0; bin < GK_FPFH_BINS; ++bin) {
-            const vfloat left = v_load(block + bin * BLOCK), right = v_load(block + bin * BLOCK + GK_LANES);
+            const vfloat left = v_load(block + bin * BLOCK), right = v_load(block + bin * BLOCK + GRB_LANES);
 #pragma GCC unroll 4
             for (int q = 0; q < GROUP; ++q) {
                 const vfloat a = left - queries[q][bin], b = right - queries[q][bin];
@@ -42,13 +43,42 @@ static void search_group(const float* const queries[GROUP], const float* blocks,
 #pragma GCC unroll 4
         for (int q = 0; q < GROUP; ++q) {
             offer(&lists[q], k, sums[q][0], first);
-            offer(&lists[q], k, sums[q][1], first + GK_LANES);
+            offer(&lists[q], k, sums[q][1], first + GRB_LANES);
         }
     }
 }
 
-bool GK_FORM(gk_nearest_descriptors)(const float* queries, size_t query_count, const float* descriptors, size_t count,
-                                     int k, int threads, int32_t* nearest) {
+typedef struct {
+    const float *queries, *blocks;
+    size_t count;
+    int k;
+    int32_t* nearest;
+} job;
+
+static bool search_queries(void* context, size_t begin, size_t end, int worker) {
+    (void)worker;
+    const job work = *(const job*)context;
+    const size_t k = (size_t)work.k;
+    for (size_t first = begin; first < end; first += GROUP) {
+        const float* group[GROUP];
+        shortlist lists[GROUP];
+        for (size_t q = 0; q < GROUP; ++q) {
+            group[q] = work.queries + GK_FPFH_BINS * (first + q < end ? first + q : first);
+            for (size_t i = 0; i < k; ++i) {
+                lists[q].distance2[i] = INFINITY;
+                lists[q].number[i] = -1;
+            }
+        }
+        search_group(group, work.blocks, work.count, work.k, lists);
+        for (size_t q = 0; q < GROUP && first + q < end; ++q) {
+            memcpy(work.nearest + (first + q) * k, lists[q].number, k * sizeof *work.nearest);
+        }
+    }
+    return true;
+}
+
+bool GRB_FORM(gk_nearest_descriptors)(const float* queries, size_t query_count, const float* descriptors, size_t count,
+                                      int k, int threads, int32_t* nearest) {
     const size_t padded = (count / BLOCK + 1) * BLOCK;
     float* blocks = malloc(padded * GK_FPFH_BINS * sizeof(float));
     if (!blocks) return false;
@@ -58,22 +88,8 @@ bool GK_FORM(gk_nearest_descriptors)(const float* queries, size_t query_count, c
             column[bin * BLOCK] = i < count ? descriptors[i * GK_FPFH_BINS + bin] : INFINITY;
         }
     }
-#pragma omp parallel for num_threads(threads) schedule(dynamic, 8)
-    for (size_t first = 0; first < query_count; first += GROUP) {
-        const float* group[GROUP];
-        shortlist lists[GROUP];
-        for (size_t q = 0; q < GROUP; ++q) {
-            group[q] = queries + GK_FPFH_BINS * (first + q < query_count ? first + q : first);
-            for (int i = 0; i < k; ++i) {
-                lists[q].distance2[i] = INFINITY;
-                lists[q].number[i] = -1;
-            }
-        }
-        search_group(group, blocks, count, k, lists);
-        for (size_t q = 0; q < GROUP && first + q < query_count; ++q) {
-            memcpy(nearest + (first + q) * (size_t)k, lists[q].number, (size_t)k * sizeof *nearest);
-        }
-    }
+    job work = {queries, blocks, count, k, nearest};
+    grb_parallel_for(query_count, threads, 8 * GROUP, search_queries, &work);
     free(blocks);
     return true;
 }

@@ -1,6 +1,6 @@
 /* FPFH descriptors (Rusu et al. 2009), with PCL's definitions. */
+#include "base/memory.h"
 #include "kernels/lanes/neighbours.h"
-#include "kernels/memory.h"
 
 enum {
     BINS = 11,
@@ -59,7 +59,7 @@ static inline void pair_bins(vpoint d, vpoint own, vpoint other, vint bins[3]) {
 static size_t pack_pairs(nearby* near, const float point[3], uint32_t id, float radius) {
     float* const* column = near->column;
     size_t count = 0;
-    for (size_t j = 0; j < near->count; j += GK_LANES) {
+    for (size_t j = 0; j < near->count; j += GRB_LANES) {
         const vpoint d = nearby_offsets(near, j, point);
         const vint others = (vint)v_load(column[NEAR_ID] + j) != (int32_t)id;
         const unsigned bits = v_bits((v_dot(d, d) < radius * radius) & others);
@@ -92,7 +92,7 @@ static inline void drain(const vuint words[2], float histogram[BINS]) {
         for (int odd = 0; odd < 2; ++odd) {
             const vuint part = words[word] >> odd * FIELD_BITS & alternate;
             uint32_t sum = 0;
-            for (int lane = 0; lane < GK_LANES; ++lane) sum += part[lane];
+            for (int lane = 0; lane < GRB_LANES; ++lane) sum += part[lane];
             for (int bin = word * FIELDS + odd; bin < BINS && bin < (word + 1) * FIELDS; bin += 2) {
                 histogram[bin] += (float)(sum & ((1u << 2 * FIELD_BITS) - 1));
                 sum >>= 2 * FIELD_BITS;
@@ -107,7 +107,7 @@ static void simplified_histogram(const nearby* near, size_t count, const float n
     memset(row, 0, ROW * sizeof(float));
     for (size_t j = 0; j < count;) {
         vuint words[3][2] = {{{0}}};
-        for (int held = 0; held < FIELD_MAX && j < count; ++held, j += GK_LANES) {
+        for (int held = 0; held < FIELD_MAX && j < count; ++held, j += GRB_LANES) {
             const vpoint d = {v_load(pairs[0] + j), v_load(pairs[1] + j), v_load(pairs[2] + j)};
             const vpoint other = {v_load(pairs[3] + j), v_load(pairs[4] + j), v_load(pairs[5] + j)};
             vint bins[3];
@@ -140,8 +140,8 @@ static void combine(const gk_index* index, const gk_bucket* bucket, nearby* near
     for (uint32_t i = bucket->first; i < bucket->first + bucket->count; ++i) {
         if (!work->is_keypoint[index->id[i]]) continue;
         const float point[3] = {index->x[i], index->y[i], index->z[i]};
-        vfloat sums[ROW / GK_LANES] = {{0}};
-        for (size_t j = 0; j < near->count; j += GK_LANES) {
+        vfloat sums[ROW / GRB_LANES] = {{0}};
+        for (size_t j = 0; j < near->count; j += GRB_LANES) {
             const vpoint d = nearby_offsets(near, j, point);
             const vfloat distance2 = v_dot(d, d);
             const vint inside = (distance2 < work->radius * work->radius) & (distance2 > 0);
@@ -149,7 +149,7 @@ static void combine(const gk_index* index, const gk_bucket* bucket, nearby* near
             for (unsigned bits = v_bits(inside); bits; bits &= bits - 1) {
                 const int lane = __builtin_ctz(bits);
                 const float* row = work->spfh + ROW * (size_t)nearby_id(near, j + (size_t)lane);
-                for (int k = 0; k < ROW / GK_LANES; ++k) sums[k] += v_load(row + k * GK_LANES) * weights[lane];
+                for (int k = 0; k < ROW / GRB_LANES; ++k) sums[k] += v_load(row + k * GRB_LANES) * weights[lane];
             }
         }
         float bins[ROW];
@@ -163,11 +163,11 @@ static void combine(const gk_index* index, const gk_bucket* bucket, nearby* near
     }
 }
 
-bool GK_FORM(gk_fpfh)(const gk_index* index, const float* normals, float radius, const uint32_t* keypoints,
-                      size_t keypoint_count, int threads, float* descriptors) {
+bool GRB_FORM(gk_fpfh)(const gk_index* index, const float* normals, float radius, const uint32_t* keypoints,
+                       size_t keypoint_count, int threads, float* descriptors) {
     uint8_t* is_keypoint = calloc(index->count + 1, 1);
-    uint32_t* row_of = gk_allocate(index->count * sizeof *row_of);
-    job work = {normals, radius, is_keypoint, row_of, gk_allocate(index->count * ROW * sizeof(float)), descriptors};
+    uint32_t* row_of = grb_allocate(index->count * sizeof *row_of);
+    job work = {normals, radius, is_keypoint, row_of, grb_allocate(index->count * ROW * sizeof(float)), descriptors};
     bool done = is_keypoint && row_of && work.spfh;
     for (size_t k = 0; done && k < keypoint_count; ++k) {
         is_keypoint[keypoints[k]] = 1;

@@ -34,7 +34,7 @@ static void suppress(const gk_index* index, const gk_bucket* bucket, nearby* nea
         const float own = work->saliency[index->id[i]];
         bool peak = own > 0;
         int neighbours = 0;
-        for (size_t j = 0; peak && j < near->count; j += GK_LANES) {
+        for (size_t j = 0; peak && j < near->count; j += GRB_LANES) {
             const vpoint d = nearby_offsets(near, j, point);
             const vint inside = v_dot(d, d) < radius2;
             neighbours += __builtin_popcount(v_bits(inside));
@@ -44,7 +44,7 @@ static void suppress(const gk_index* index, const gk_bucket* bucket, nearby* nea
     }
 }
 
-bool GK_FORM(gk_iss)(const gk_index* index, const gk_iss_options* options, int threads, uint8_t* flags) {
+bool GRB_FORM(gk_iss)(const gk_index* index, const gk_iss_options* options, int threads, uint8_t* flags) {
     job work = {options, malloc((index->count + 1) * sizeof(float)), flags};
     const bool done = work.saliency && for_each_bucket(index, options->salient_radius, NULL, threads, score, &work) &&
                       for_each_bucket(index, options->non_max_radius, NULL, threads, suppress, &work);

@@ -21,7 +21,7 @@ typedef struct {
 
 static inline void search_bucket(const gk_index* index, const gk_bucket* bucket, const float query[3], closest* best) {
     /* Lanes past the bucket's end hold other buckets' points, which are as good as any, up to the array's end. */
-    for (uint32_t i = bucket->first; i < bucket->first + bucket->count; i += GK_LANES) {
+    for (uint32_t i = bucket->first; i < bucket->first + bucket->count; i += GRB_LANES) {
         const vpoint d = v_offsets(index->x, index->y, index->z, i, query);
         const vfloat distance2 = v_dot(d, d);
         const vint here = v_lane_numbers() + (int32_t)i;
@@ -38,7 +38,7 @@ static inline vfloat lowest_of(vfloat v) {
     return v_min(v, v_permute(v, v_lane_numbers() ^ 1));
 }
 
-int32_t GK_FORM(gk_nearest)(const gk_index* index, const float query[3], float radius) {
+int32_t GRB_FORM(gk_nearest)(const gk_index* index, const float query[3], float radius) {
     closest best = {v_all(radius * radius), v_all_int(-1)};
     /* What the query's own bucket holds usually rules out most of the others. */
     const gk_bucket* home =
@@ -53,14 +53,14 @@ int32_t GK_FORM(gk_nearest)(const gk_index* index, const float query[3], float r
     for (const gk_bucket* bucket; (bucket = next_bucket(&walk));) {
         if (bucket != home) search_bucket(index, bucket, query, &best);
     }
-    return best.places[__builtin_ctz(v_bits(best.distance2 == lowest_of(best.distance2)) | 1u << (GK_LANES - 1))];
+    return best.places[__builtin_ctz(v_bits(best.distance2 == lowest_of(best.distance2)) | 1u << (GRB_LANES - 1))];
 }
 
-size_t GK_FORM(gk_within)(const gk_index* index, const float query[3], float radius, uint32_t* places, size_t room) {
+size_t GRB_FORM(gk_within)(const gk_index* index, const float query[3], float radius, uint32_t* places, size_t room) {
     size_t count = 0;
     bucket_walk walk = walk_around(index, query, radius);
     for (const gk_bucket* bucket; (bucket = next_bucket(&walk));) {
-        for (uint32_t i = bucket->first; i < bucket->first + bucket->count; i += GK_LANES) {
+        for (uint32_t i = bucket->first; i < bucket->first + bucket->count; i += GRB_LANES) {
             const vpoint d = v_offsets(index->x, index->y, index->z, i, query);
             unsigned bits = v_bits((v_dot(d, d) < radius * radius) & in_bucket(bucket, i));
             for (; bits && count < room; bits &= bits - 1) places[count++] = i + (uint32_t)__builtin_ctz(bits);
@@ -69,11 +69,11 @@ size_t GK_FORM(gk_within)(const gk_index* index, const float query[3], float rad
     return count;
 }
 
-void GK_FORM(gk_spread_at)(const gk_index* index, const float query[3], float radius, gk_spread* out) {
+void GRB_FORM(gk_spread_at)(const gk_index* index, const float query[3], float radius, gk_spread* out) {
     moments m = {0};
     bucket_walk walk = walk_around(index, query, radius);
     for (const gk_bucket* bucket; (bucket = next_bucket(&walk));) {
-        for (uint32_t i = bucket->first; i < bucket->first + bucket->count; i += GK_LANES) {
+        for (uint32_t i = bucket->first; i < bucket->first + bucket->count; i += GRB_LANES) {
             const vpoint d = v_offsets(index->x, index->y, index->z, i, query);
             add_moments(&m, d, (v_dot(d, d) < radius * radius) & in_bucket(bucket, i));
         }

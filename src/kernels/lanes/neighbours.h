@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 
+#include "base/parallel.h"
 #include "kernels/lanes/forms.h"
 
 typedef struct {
@@ -113,7 +114,7 @@ static inline vpoint nearby_offsets(const nearby* near, size_t first, const floa
 
 static inline moments nearby_moments(const nearby* near, const float point[3], float radius) {
     moments m = {0};
-    for (size_t j = 0; j < near->count; j += GK_LANES) {
+    for (size_t j = 0; j < near->count; j += GRB_LANES) {
         const vpoint d = nearby_offsets(near, j, point);
         add_moments(&m, d, v_dot(d, d) < radius * radius);
     }
@@ -121,7 +122,7 @@ static inline moments nearby_moments(const nearby* near, const float point[3], f
 }
 
 static inline bool reserve_nearby(nearby* near, size_t more) {
-    const size_t needed = near->count + more + 2 * GK_LANES;
+    const size_t needed = near->count + more + 2 * GRB_LANES;
     if (needed <= near->room) return true;
     const size_t room = 2 * needed;
     float* block = calloc(NEAR_COLUMNS * room, sizeof(float));
@@ -150,7 +151,7 @@ static inline bool gather_nearby(const gk_index* index, const gk_bucket* home, f
     bucket_walk walk = walk_buckets(index, low, high, radius);
     for (const gk_bucket* bucket; (bucket = next_bucket(&walk));) {
         if (!reserve_nearby(near, bucket->count)) return false;
-        for (uint32_t i = bucket->first; i < bucket->first + bucket->count; i += GK_LANES) {
+        for (uint32_t i = bucket->first; i < bucket->first + bucket->count; i += GRB_LANES) {
             vfloat to_box2 = {0};
             for (int axis = 0; axis < 3; ++axis) {
                 const vfloat v = v_load(from[axis] + i);
@@ -169,26 +170,40 @@ static inline bool gather_nearby(const gk_index* index, const gk_bucket* home, f
 
 typedef void (*bucket_visitor)(const gk_index* index, const gk_bucket* bucket, nearby* near, void* context);
 
+typedef struct {
+    const gk_index* index;
+    float radius;
+    const uint8_t* wanted;
+    bucket_visitor visit;
+    void* context;
+    nearby* scratch; /* one for each worker */
+} bucket_tour;
+
+static inline bool visit_slots(void* context, size_t begin, size_t end, int worker) {
+    const bucket_tour* tour = context;
+    const gk_index* index = tour->index;
+    const uint8_t* wanted = tour->wanted;
+    nearby near = tour->scratch[worker]; /* a copy, as the workers' originals share cache lines */
+    bool gathered = true;
+    for (size_t slot = begin; slot < end && gathered; ++slot) {
+        const gk_bucket* bucket = &index->slots[slot];
+        bool any = !wanted && bucket->count;
+        for (uint32_t i = 0; wanted && !any && i < bucket->count; ++i) any = wanted[index->id[bucket->first + i]];
+        if (!any) continue;
+        gathered = gather_nearby(index, bucket, tour->radius, &near);
+        if (gathered) tour->visit(index, bucket, &near, tour->context);
+    }
+    tour->scratch[worker] = near;
+    return gathered;
+}
+
 /* Visits the buckets in parallel; with `wanted`, only those that hold a point whose flag is set. */
 static inline bool for_each_bucket(const gk_index* index, float radius, const uint8_t* wanted, int threads,
                                    bucket_visitor visit, void* context) {
-    bool failed = false;
-#pragma omp parallel num_threads(threads) reduction(|| : failed)
-    {
-        nearby near = {0};
-#pragma omp for schedule(dynamic, 64)
-        for (size_t slot = 0; slot < (size_t)1 << index->slot_bits; ++slot) {
-            const gk_bucket* bucket = &index->slots[slot];
-            bool any = !wanted && bucket->count;
-            for (uint32_t i = 0; wanted && !any && i < bucket->count; ++i) any = wanted[index->id[bucket->first + i]];
-            if (!any) continue;
-            if (gather_nearby(index, bucket, radius, &near)) {
-                visit(index, bucket, &near, context);
-            } else {
-                failed = true;
-            }
-        }
-        free(near.column[0]);
-    }
-    return !failed;
+    bucket_tour tour = {index, radius, wanted, visit, context, calloc((size_t)threads, sizeof(nearby))};
+    if (!tour.scratch) return false;
+    const bool done = grb_parallel_for((size_t)1 << index->slot_bits, threads, 64, visit_slots, &tour);
+    for (int worker = 0; worker < threads; ++worker) free(tour.scratch[worker].column[0]);
+    free(tour.scratch);
+    return done;
 }

@@ -28,7 +28,7 @@ static void visit(const gk_index* index, const gk_bucket* bucket, nearby* near, 
     }
 }
 
-bool GK_FORM(gk_normals)(const gk_index* index, float radius, const float viewpoint[3], int threads, float* normals) {
+bool GRB_FORM(gk_normals)(const gk_index* index, float radius, const float viewpoint[3], int threads, float* normals) {
     job work = {radius, viewpoint, normals};
     return for_each_bucket(index, radius, NULL, threads, visit, &work);
 }

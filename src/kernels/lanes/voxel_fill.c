@@ -38,7 +38,7 @@ static inline void unpack(const int32_t* triples, vuint* x, vuint* y, vuint* z) 
 }
 
 static void prepare(const int32_t* triples, size_t count, const int32_t zero[3], prepared* out) {
-    for (size_t i = 0; i < count; i += GK_LANES) {
+    for (size_t i = 0; i < count; i += GRB_LANES) {
         vuint x, y, z;
         unpack(triples + 3 * i, &x, &y, &z);
         const vuint cx = x >> GK_OFFSET_BITS, cy = y >> GK_OFFSET_BITS, cz = z >> GK_OFFSET_BITS;
@@ -65,7 +65,7 @@ static bool usable(gk_worker* worker, const double* point, const int32_t* quanti
     return false;
 }
 
-void GK_FORM(gk_fill_voxels)(gk_grid* grid, gk_worker* worker, const double* xyz, size_t count) {
+void GRB_FORM(gk_fill_voxels)(gk_grid* grid, gk_worker* worker, const double* xyz, size_t count) {
     int32_t zero[12];
     quantise(grid, (const double[3]){0, 0, 0}, 1, zero);
     int32_t triples[3 * STEP + 1] = {0};

@@ -3,39 +3,15 @@
 #include <algorithm>
 #include <set>
 
-#include "io/output_file.hpp"
-#include "report/batch_report.hpp"
+#include "base/wording.hpp"
+#include "io/file/output_file.hpp"
 #include "site/batch/pair_job.hpp"
 #include "site/csv.hpp"
+#include "site/output_check.hpp"
 #include "site/state.hpp"
 
 namespace gravreg::site {
 namespace {
-
-constexpr double kSuccessVoxels = 3;
-
-/// Outputs among the scans would be taken for scans by the next run, and could replace an input.
-void check_output_is_apart(const BatchPlan& plan, const fs::path& output) {
-    const auto resolved = [](const fs::path& folder) {
-        std::error_code ignored;
-        return fs::weakly_canonical(fs::absolute(folder) / "", ignored) / "";
-    };
-    std::set<fs::path> taken;
-    for (const Scene& scene : plan.scenes) {
-        taken.insert(resolved(scene.folder));
-        if (!scene.truth_folder.empty()) taken.insert(resolved(scene.truth_folder));
-        for (const ScanFile& scan : scene.scans) {
-            std::error_code ignored;
-            taken.insert(fs::weakly_canonical(fs::absolute(scan.path), ignored).remove_filename());
-        }
-    }
-    const auto check = [&](const fs::path& folder) {
-        if (taken.count(resolved(folder)) == 0) return;
-        throw RequestError(folder.string() + " holds inputs, so outputs cannot go there; choose another folder");
-    };
-    check(output);
-    for (const Scene& scene : plan.scenes) check(output / scene.name);
-}
 
 class BatchRun {
 public:
@@ -52,7 +28,7 @@ public:
                 ++count;
             }
         }
-        options_.say(report::counted(mine.size(), "pair") + ": " + std::to_string(result_.reused) + " already done, " +
+        options_.say(counted(mine.size(), "pair") + ": " + std::to_string(result_.reused) + " already done, " +
                      std::to_string(count) + " to do");
         Progress progress(options_.say, count);
         for (const auto& [scene, list] : tasks) run_scene(context_of(scene), list, progress);
@@ -72,7 +48,7 @@ private:
             const Scene& scene = plan_.scenes[index];
             const Settings settings = options_.settings_for(scene.config);
             SceneContext context{scene, options_, state_, settings, settings_stamp(settings), {}};
-            for (const ScanFile& scan : scene.scans) context.scan_stamps.push_back(file_stamp(scan.path));
+            for (const ScanFile& scan : scene.scans) context.scan_stamps.push_back(scan_stamp(scan));
             contexts_.emplace(index, std::move(context));
         }
         return contexts_.at(index);
@@ -81,7 +57,7 @@ private:
     /// Starts the pair's row, and returns what is left to do for it.
     std::optional<Task> take_stock(std::size_t index) {
         const PlannedPair& pair = plan_.pairs[index];
-        report::PairRow& row = rows_[index];
+        PairRow& row = rows_[index];
         row.scene = plan_.scenes[pair.scene].name;
         row.source = pair.source;
         row.target = pair.target;
@@ -111,7 +87,7 @@ private:
         }
         cache.plan(needed);
         for (const Task& task : tasks) {
-            report::PairRow& row = rows_[task.pair];
+            PairRow& row = rows_[task.pair];
             try {
                 run_pair(context, task.pair, cache);
             } catch (const std::bad_alloc&) {
@@ -134,15 +110,17 @@ private:
         const PairJob job(context, pair);
         std::optional<PairRecord> stored = job.stored();  // another process may have done it meanwhile
         result_.reused += stored.has_value();
+        result_.rejudged += !stored && job.is_outdated();
         PairRecord record = stored ? std::move(*stored) : job.align(cache);
         job.deliver(record);
         fill_row(index, record);
     }
 
     void fill_row(std::size_t index, const PairRecord& record) {
-        report::PairRow& row = rows_[index];
+        PairRow& row = rows_[index];
         row.alignment = record.alignment;
         row.alignment.candidates = std::vector<Candidate>();
+        row.alignment.source_matches = row.alignment.target_matches = std::vector<double>();
         row.warnings = record.warnings;
         if (record.seconds.count("total") != 0) row.seconds = record.seconds.at("total");
         if (record.seconds.count("solve") != 0) row.solve_seconds = record.seconds.at("solve");
@@ -150,13 +128,13 @@ private:
         const std::optional<Pose>& truth = plan_.pairs[index].truth;
         if (!pose || !truth) return;
         const double rotation = rotation_error_deg(*pose, *truth), translation = translation_error(*pose, *truth);
-        const double limit = options_.success_translation.value_or(kSuccessVoxels * record.alignment.voxel);
-        row.truth_error = {rotation, translation, rotation <= options_.success_rotation_deg && translation <= limit};
+        row.truth_error = {rotation, translation,
+                           options_.success.admit(rotation, translation, record.alignment.voxel)};
     }
 
-    static std::string outcome(const report::PairRow& row) {
+    static std::string outcome(const PairRow& row) {
         std::string line = row.scene + ": " + row.source + " into " + row.target + ": " + row.verdict();
-        if (row.seconds) line += " in " + report::fixed(*row.seconds, 2) + " s";
+        if (row.seconds) line += " in " + fixed(*row.seconds, 2) + " s";
         return row.aligned() ? line : line + " (" + row.reason() + ')';
     }
 
@@ -165,7 +143,7 @@ private:
             "scene,source,target,verdict,rotation_error_deg,translation_error,seconds,success,overlap,rms,tilt_deg,"
             "weakest_axis,voxel,matches,inliers,solve_seconds,pose_file,reason");
         for (std::size_t i = 0; i < result_.rows.size(); ++i) {
-            const report::PairRow& row = result_.rows[i];
+            const PairRow& row = result_.rows[i];
             const Alignment& alignment = row.alignment;
             csv.row().text(row.scene).text(row.source).text(row.target).text(row.verdict());
             if (row.truth_error) {
@@ -195,14 +173,14 @@ private:
             if (!result_.rows[i].error.empty()) return "";
             return read_bytes(figures_path(state_, plan_.scenes[pair.scene], pair)).value_or("");
         };
-        report::write_batch_report(options_.output / "report.html", options_.title, result_.rows, notes, figures_of);
+        options_.write_report(options_.output / "report.html", options_.title, result_.rows, notes, figures_of);
     }
 
     const BatchPlan& plan_;
     const BatchOptions& options_;
     fs::path state_;
     std::map<std::size_t, SceneContext> contexts_;
-    std::map<std::size_t, report::PairRow> rows_;
+    std::map<std::size_t, PairRow> rows_;
     std::set<std::string> warned_;
     BatchResult result_;
 };
@@ -223,7 +201,9 @@ std::vector<std::size_t> pairs_of_shard(const BatchPlan& plan, const Shard& shar
 }
 
 BatchResult run_batch(const BatchPlan& plan, const BatchOptions& options) {
-    check_output_is_apart(plan, options.output);
+    std::vector<fs::path> folders{options.output};
+    for (const Scene& scene : plan.scenes) folders.push_back(options.output / scene.name);
+    check_output_is_apart(plan.scenes, folders);
     return BatchRun(plan, options).run();
 }
 

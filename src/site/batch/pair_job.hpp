@@ -1,7 +1,7 @@
 // The files of one pair of a batch, and the order of writing them that survives a kill.
 #pragma once
 
-#include "site/batch/batch.hpp"
+#include "site/batch/batch_options.hpp"
 #include "site/scan_cache.hpp"
 
 namespace gravreg::site {
@@ -25,8 +25,10 @@ class PairJob {
 public:
     PairJob(const SceneContext& context, const PlannedPair& pair);
 
-    /// The stored result, if the scans and settings are still the same.
+    /// The stored result, if the scans, the settings and the judge are still the same.
     std::optional<PairRecord> stored() const;
+    /// Whether there is one of which only the judge is not.
+    bool is_outdated() const;
     /// Whether the pose and the cloud on disk are what the record and the options call for.
     bool delivered(const PairRecord& record) const;
 
@@ -35,7 +37,10 @@ public:
     void deliver(PairRecord& record) const;
 
 private:
+    std::optional<PairRecord> stored_by_any_judge() const;
     std::optional<Pose> pose_to_write(const PairRecord& record) const;
+    /// An empty file that says that a cloud of this format was written.
+    fs::path mark_of(const std::string& cloud_extension) const;
     void remove_outputs() const;
 
     const SceneContext& context_;

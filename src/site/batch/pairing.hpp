@@ -1,7 +1,7 @@
 // Which pairs a batch works on.
 #pragma once
 
-#include "pipeline/pose.hpp"
+#include "base/pose.hpp"
 #include "site/layout.hpp"
 #include "site/schedule.hpp"
 

@@ -1,6 +1,6 @@
 #include "site/batch/truth.hpp"
 
-#include "io/pose_file.hpp"
+#include "io/text/pose_file.hpp"
 
 namespace gravreg::site {
 namespace {

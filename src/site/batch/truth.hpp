@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "pipeline/pose.hpp"
+#include "base/pose.hpp"
 #include "site/layout.hpp"
 #include "site/schedule.hpp"
 

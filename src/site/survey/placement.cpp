@@ -2,223 +2,246 @@
 
 #include <algorithm>
 #include <map>
-#include <set>
 
-#include "report/html.hpp"
-#include "site/survey/adjust.hpp"
-#include "site/survey/consensus.hpp"
+#include "site/adjust/adjust.hpp"
+#include "site/control/georeference.hpp"
+#include "site/survey/bridges.hpp"
+#include "site/survey/station_notes.hpp"
+#include "site/wording.hpp"
 
 namespace gravreg::site {
 namespace {
 
-constexpr double kCloseMetres = 0.006;
 constexpr double kLargestLikelyVoxelMetres = 3;
+constexpr double kDoubtedWeight = 0.1;
 
-const char* rejection_reason(const Link& link, Standing standing) {
-    switch (standing) {
-        case Standing::kDisputed:
-            return "its loop does not close, and the scans do not show which link is wrong";
-        case Standing::kContradicted:
-            return "it would lay other scans over each other where they conflict";
-        case Standing::kUnfounded:
-            return link.strained ? "the site repeats itself, and this pose has far more conflict than its other links"
-                                 : "the pose fits, but no search or loop confirms it";
-        default:
-            return "better supported links put these scans elsewhere";
-    }
+double heading_deg(const Pose& pose) {
+    return std::atan2(pose(1, 0), pose(0, 0)) / kDegree;
 }
 
 class Placer {
 public:
-    Placer(const std::vector<ScanFile>& files, const std::vector<Station>& stations,
-           const std::vector<Attempt>& attempts, const report::Unit& unit)
-        : stations_(stations),
-          attempts_(attempts),
-          links_(links_from(stations, attempts)),
-          network_(find_consensus(stations.size(), links_)) {
-        site_.unit = unit;
+    Placer(const std::vector<ScanFile>& files, const std::vector<Station>& stations, const SiteGraph& graph,
+           const PlacementOptions& options)
+        : stations_(stations), graph_(graph), options_(options), placed_(stations.size()) {
+        site_.unit = options.unit;
+        site_.warnings = graph.warnings;
         for (const ScanFile& file : files) site_.stations.emplace_back().name = file.name;
-        for (std::size_t i = 0; i < links_.size(); ++i) {
-            if (!believed(network_.standings[i])) continue;
-            const auto [entry, fresh] = used_.emplace(links_[i].scans(), i);
-            if (!fresh && links_[i].kind == Link::kFound) entry->second = i;
-        }
-        std::vector<Link> used;
-        used.reserve(used_.size());
-        for (const auto& entry : used_) used.push_back(links_[entry.second]);
-        network_.poses = adjust_poses(network_.poses, network_.groups, used);
+        for (const SiteGraph::Edge& edge : graph.edges) edges_.push_back(&edge);
+        std::stable_sort(edges_.begin(), edges_.end(), [](const auto* a, const auto* b) {
+            return IndexPair(a->row.source, a->row.target) < IndexPair(b->row.source, b->row.target);
+        });
     }
 
-    Placement place(std::optional<std::size_t> reference) {
-        number_groups(reference);
+    Placement place() {
+        rank_groups();
+        adjust();
+        if (options_.control) put_on_map(*options_.control);
+        number_groups();
         list_links();
-        std::vector<Pose> local_poses(stations_.size(), Pose::Identity());
-        std::size_t number = 0;
-        for (std::size_t scan = 0; scan < stations_.size(); ++scan) {
-            if (!site_.reference || site_.stations[scan].group != 1) {
-                site_.stations[scan].note = reason_left_out(scan);
-                continue;
-            }
-            if (scan != *site_.reference) local_poses[scan] = network_.between({scan, *site_.reference});
-            place_station(scan, *site_.reference, local_poses[scan]);
-            site_.stations[scan].number = number++;
+        flag_hanging();
+        place_stations();
+        if (site_.reference && stations_[*site_.reference].voxel * site_.unit.metres > kLargestLikelyVoxelMetres) {
+            site_.warnings.push_back("the scans look too coarse to be in " + site_.unit.name +
+                                     "; if they are not, figures in millimetres will be wrong: give their unit");
         }
-        if (site_.reference) add_cautions(*site_.reference);
-        return {std::move(site_), std::move(local_poses)};
+        std::vector<Pose> poses;
+        poses.reserve(stations_.size());
+        for (const PoseNetwork::Scan& scan : network_.scans) poses.push_back(scan.pose);
+        return {std::move(site_), std::move(poses), site_from_plan_};
     }
 
 private:
-    const std::string& name(std::size_t scan) const { return site_.stations[scan].name; }
+    std::size_t label(std::size_t scan) const { return graph_.nodes[scan].group; }
+    const Pose& pose_of(std::size_t scan) const { return network_.scans[scan].pose; }
 
-    /// From 1: the reference's group, then the others by size.
-    void number_groups(std::optional<std::size_t> reference) {
-        std::vector<std::size_t> roots;
+    /// The reference's group comes first, then the others by size.
+    void rank_groups() {
+        std::map<std::size_t, std::size_t> sizes;
         for (std::size_t scan = 0; scan < stations_.size(); ++scan) {
-            if (stations_[scan].usable && ++sizes_[network_.groups[scan]] == 1) roots.push_back(scan);
+            if (stations_[scan].usable && ++sizes[label(scan)] == 1) anchors_.push_back(scan);
         }
-        if (roots.empty()) return;
-        const auto rank = [&](std::size_t root) {
-            return std::pair(reference && network_.groups[*reference] == root, sizes_.at(root));
+        if (anchors_.empty()) return;
+        const auto rank = [&](std::size_t anchor) {
+            return std::pair(options_.reference && label(*options_.reference) == label(anchor),
+                             sizes.at(label(anchor)));
         };
-        std::stable_sort(roots.begin(), roots.end(), [&](std::size_t a, std::size_t b) { return rank(a) > rank(b); });
-        site_.reference = reference.value_or(roots.front());
+        std::stable_sort(anchors_.begin(), anchors_.end(), [&](auto a, auto b) { return rank(a) > rank(b); });
+        const std::size_t reference = options_.reference.value_or(anchors_.front());
+        site_.reference = anchors_.front() = reference;
+        site_from_plan_ = stations_[reference].file_from_local;
+        for (std::size_t scan = 0; scan < stations_.size(); ++scan) placed_[scan] = anchor_of(scan) == reference;
+    }
+
+    std::size_t anchor_of(std::size_t scan) const {
+        if (!stations_[scan].usable) return scan;
+        return *std::find_if(anchors_.begin(), anchors_.end(),
+                             [&](auto anchor) { return label(anchor) == label(scan); });
+    }
+
+    void adjust() {
+        std::vector<Pose> poses;
+        std::vector<std::size_t> anchors;
         for (std::size_t scan = 0; scan < stations_.size(); ++scan) {
-            if (!stations_[scan].usable) continue;
-            site_.stations[scan].group =
-                1 + std::find(roots.begin(), roots.end(), network_.groups[scan]) - roots.begin();
+            const std::size_t anchor = anchors.emplace_back(anchor_of(scan));
+            poses.push_back(anchor == scan ? Pose::Identity()
+                                           : graph_.nodes[anchor].pose.inverse() * graph_.nodes[scan].pose);
+        }
+        std::vector<Link> links;
+        for (const SiteGraph::Edge* edge : edges_) {
+            if (edge->row.used() && edge->link) links.push_back(*edge->link);
+        }
+        network_ = adjust_links(poses, anchors, links);
+        if (network_.loop_factor) site_.loop_ratio = std::sqrt(*network_.loop_factor);
+    }
+
+    void put_on_map(Control control) {
+        for (Pick& pick : control.picks) pick.position = stations_[pick.scan].file_from_local.inverse() * pick.position;
+        Georeference tied = georeference(network_, anchors_, control, site_.stations, site_.unit);
+        site_.warnings.insert(site_.warnings.end(), tied.warnings.begin(), tied.warnings.end());
+        site_.control = std::move(tied.result);
+        if (!site_.on_map()) return;
+        network_ = std::move(tied.network);
+        placed_ = std::move(tied.on_map);
+        site_from_plan_.matrix() = tied.map_from_plan.matrix();
+        site_.reference = *std::find_if(anchors_.begin(), anchors_.end(), [&](auto anchor) { return placed_[anchor]; });
+    }
+
+    void number_groups() {
+        std::map<std::size_t, std::size_t> numbers;
+        std::size_t last = 1;
+        for (const std::size_t anchor : anchors_) numbers[label(anchor)] = placed_[anchor] ? 1 : ++last;
+        for (std::size_t scan = 0; scan < stations_.size(); ++scan) {
+            if (stations_[scan].usable) site_.stations[scan].group = numbers.at(label(scan));
         }
     }
 
-    report::LinkRow row_of(const Attempt& attempt) const {
-        const Alignment& alignment = attempt.alignment;
-        report::LinkRow row;
-        std::tie(row.source, row.target) = attempt.trial.scans;
-        row.status = verdict_name(alignment.verdict);
-        row.origin = attempt.trial.initial ? "proposal" : "search";
-        row.reason = alignment.reason;
-        row.rms = alignment.fit.rms;
-        row.overlap = alignment.overlap;
-        row.weakest_strength = alignment.fit.weakest_strength;
-        const std::vector<float>& residuals = alignment.fit.residuals;
-        const auto close = std::count_if(residuals.begin(), residuals.end(),
-                                         [&](float residual) { return residual * site_.unit.metres <= kCloseMetres; });
-        row.within_6mm = residuals.empty() ? 0 : static_cast<double>(close) / residuals.size();
-        return row;
+    std::vector<IndexPair> used_pairs() const {
+        std::vector<IndexPair> pairs;
+        pairs.reserve(network_.links.size());
+        for (const PoseNetwork::Link& link : network_.links) pairs.emplace_back(link.source, link.target);
+        return pairs;
     }
 
-    report::LinkRow row_of_link(std::size_t index) const {
-        const Link& link = links_[index];
-        const Standing standing = network_.standings[index];
-        report::LinkRow row = row_of(attempts_[link.attempt]);
-        row.status = believed(standing) ? "used" : "rejected";
-        row.reason = believed(standing) ? "" : rejection_reason(link, standing);
-        row.in_loop = standing == Standing::kInLoop;
-        if (network_.groups[link.source] == network_.groups[link.target]) {
-            const Misfit left = misfit(link, network_.between(link.scans()));
-            row.misclosure = row.in_loop || !row.used() ? left.shift : 0;
-            row.misclosure_deg = row.in_loop || !row.used() ? left.angle / kDegree : 0;
-        }
-        return row;
-    }
-
-    /// Every used link and every rejected result of a search; and for any other pair, the first word on it.
     void list_links() {
-        std::multimap<IndexPair, report::LinkRow> rows;
-        for (const auto& [scans, index] : used_) {
-            rows.emplace(scans, row_of_link(index));
-            ++site_.stations[scans.first].links;
-            ++site_.stations[scans.second].links;
-        }
-        const auto add_rejected = [&](Link::Kind kind) {
-            for (std::size_t i = 0; i < links_.size(); ++i) {
-                if (links_[i].kind != kind || believed(network_.standings[i])) continue;
-                if (kind == Link::kFound || rows.count(links_[i].scans()) == 0) {
-                    rows.emplace(links_[i].scans(), row_of_link(i));
-                }
+        const std::vector<std::size_t> parts = looped_parts(stations_.size(), used_pairs());
+        std::size_t used = 0;
+        for (const SiteGraph::Edge* edge : edges_) {
+            LinkRow& row = site_.links.emplace_back(edge->row);
+            if (!edge->link) continue;
+            if (row.used()) {
+                row.in_loop = parts[row.source] == parts[row.target];
+                row.weight = 1 / network_.links[used++].inflation;
+                ++site_.stations[row.source].links;
+                ++site_.stations[row.target].links;
             }
-        };
-        add_rejected(Link::kFound);
-        for (const Attempt& attempt : attempts_) {
-            if (attempt.alignment.verdict != Verdict::kAligned && rows.count(attempt.trial.scans) == 0) {
-                rows.emplace(attempt.trial.scans, row_of(attempt));
-            }
+            if (site_.stations[row.source].group == site_.stations[row.target].group) measure(*edge->link, row);
         }
-        add_rejected(Link::kChecked);
-        for (auto& entry : rows) site_.links.push_back(std::move(entry.second));
     }
 
-    void place_station(std::size_t scan, std::size_t reference, const Pose& local) {
-        report::StationRow& row = site_.stations[scan];
-        row.pose = scan == reference ? Pose::Identity() : file_pose(stations_, {scan, reference}, local);
-        row.position = stations_[reference].file_from_local * (local * stations_[scan].position);
-        const Eigen::Matrix3d turn = local.linear();
-        row.heading_deg = std::atan2(turn(1, 0), turn(0, 0)) / kDegree;
-        row.tilt_deg = std::atan2(turn.col(2).head<2>().norm(), turn(2, 2)) / kDegree;
-        row.hangs_on_one_link = row.links == 1;
-        row.scanner_known = stations_[scan].scanner_known;
-        if (!row.scanner_known) row.note = "the scanner's position is unknown; this is the middle of the points";
+    void measure(const Link& link, LinkRow& row) {
+        const Pose pose = pose_of(link.target).inverse() * pose_of(link.source);
+        const double shift = (pose * (link.pose.inverse() * link.centre) - link.centre).norm();
+        const double degrees = rotation_error_deg(pose, link.pose);
+        const bool checked = row.in_loop || !row.used() || site_.on_map();
+        row.misclosure = checked ? shift : 0;
+        row.misclosure_deg = checked ? degrees : 0;
+        if (!row.used() || !placed_[row.source] || !checked) return;
+        const double most = shift + link.radius * degrees * kDegree;
+        if (most > link.tolerance || (row.weight < kDoubtedWeight && most > row.rms)) {
+            site_.warnings.push_back(link_name(row) + " has a larger misclosure than its fit explains: " +
+                                     millimetres(most * site_.unit.metres));
+        }
     }
 
-    std::string reason_left_out(std::size_t scan) const {
-        const Station& station = stations_[scan];
-        if (!station.usable) return station.error.empty() ? "it has no usable points" : station.error;
-        const report::LinkRow* nearest = nullptr;
-        const auto promise = [](const report::LinkRow& link) {
-            return std::tuple(link.measured(), link.status == "ambiguous", link.overlap);
-        };
-        std::set<std::size_t> tried;
-        for (const report::LinkRow& link : site_.links) {
-            if (link.used() || (link.source != scan && link.target != scan)) continue;
-            if (network_.groups[link.source] == network_.groups[link.target]) continue;
-            tried.insert(link.source + link.target - scan);
-            if (nearest == nullptr || promise(link) > promise(*nearest)) nearest = &link;
-        }
-        const std::size_t size = sizes_.at(network_.groups[scan]);
-        std::string reason = "no verified link to any of " + report::counted(tried.size(), "scan") + " tried";
-        if (size > 1) {
-            reason = "in a separate group of " + std::to_string(size) + " scans that starts with " +
-                     name(network_.groups[scan]) + ", which has no verified link to the reference's group";
-        }
-        if (nearest == nullptr) return reason;
-        return reason + "; with " + name(nearest->source + nearest->target - scan) + ", " + nearest->status + ": " +
-               nearest->reason;
+    std::string link_name(const LinkRow& row) const {
+        return "the link between " + site_.stations[row.target].name + " and " + site_.stations[row.source].name;
     }
 
-    void add_cautions(std::size_t reference) {
-        std::vector<std::string>& warnings = site_.warnings;
-        for (const auto& [scans, index] : used_) {
-            if (!site_.stations[scans.first].pose) continue;
-            const std::string link = "the link between " + name(scans.second) + " and " + name(scans.first);
-            const report::StationRow &source = site_.stations[scans.first], &target = site_.stations[scans.second];
-            if (network_.standings[index] == Standing::kAlone) {
-                if (source.links > 1 && target.links > 1) {
-                    warnings.push_back(link + " is in no loop, and a whole part of the site hangs on it");
-                }
-            } else if (misfit(links_[index], network_.between(scans)).total > links_[index].tolerance) {
-                warnings.push_back(link + " has a larger misclosure than its fit explains");
+    /// A station hangs on one link if cutting one parts it from the largest part that loops hold together. On the map,
+    /// a station that sees a control point closes a loop with any other that does.
+    void flag_hanging() {
+        const std::size_t map = stations_.size();
+        std::vector<IndexPair> edges = used_pairs();
+        for (const ControlRow& point : site_.control ? site_.control->points : std::vector<ControlRow>()) {
+            if (!point.fits) continue;  // as none does off the map
+            for (const std::size_t scan : point.seen_from) edges.emplace_back(map, scan);
+        }
+        const std::vector<std::size_t> parts = looped_parts(map + 1, edges);
+        std::vector<std::size_t> sizes(map + 1);
+        for (std::size_t scan = 0; scan < map; ++scan) sizes[parts[scan]] += placed_[scan];
+        std::optional<std::size_t> core = std::max_element(sizes.begin(), sizes.end()) - sizes.begin();
+        if (sizes[*core] < 2) core.reset();
+        if (sizes[parts[map]] > 0) core = parts[map];
+        for (std::size_t scan = 0; scan < map; ++scan) {
+            StationRow& station = site_.stations[scan];
+            station.hangs_on_one_link = placed_[scan] && station.links > 0 && parts[scan] != core;
+        }
+        for (const LinkRow& row : site_.links) {
+            if (!row.used() || !placed_[row.source] || parts[row.source] == parts[row.target]) continue;
+            if (site_.stations[row.source].links == 1 || site_.stations[row.target].links == 1) continue;
+            site_.warnings.push_back(link_name(row) + " is in no loop, and a whole part of the site hangs on it");
+        }
+    }
+
+    void place_stations() {
+        std::vector<Eigen::Vector3d> positions;
+        positions.reserve(stations_.size());
+        for (const Station& station : stations_) positions.push_back(station.position);
+        const std::vector<Eigen::Matrix3d> covariances = place_covariances(network_, positions);
+        std::size_t number = 0;
+        for (std::size_t scan = 0; scan < stations_.size(); ++scan) {
+            if (!placed_[scan]) continue;
+            StationRow& row = site_.stations[scan];
+            const Pose& local = pose_of(scan);
+            const bool is_frame = scan == site_.reference && !site_.on_map();
+            row.pose =
+                is_frame ? Pose::Identity() : site_from_plan_ * local * stations_[scan].file_from_local.inverse();
+            row.number = number++;
+            row.position = site_from_plan_ * (local * positions[scan]);
+            row.covariance = site_from_plan_.linear() * covariances[scan] * site_from_plan_.linear().transpose();
+            row.heading_deg = heading_deg(local);
+            row.tilt_deg = std::atan2(local.linear().col(2).head<2>().norm(), local(2, 2)) / kDegree;
+            row.scanner_known = stations_[scan].scanner_known;
+            row.rough_pose_error = graph_.nodes[scan].rough_pose_error;
+            explain_placed(site_, scan);
+        }
+        for (std::size_t scan = 0; scan < stations_.size(); ++scan) {
+            if (placed_[scan]) continue;
+            for (const SiteGraph::Rival& rival : graph_.nodes[scan].rivals) {
+                site_.stations[scan].rivals.push_back(place_of(scan, rival));
             }
+            explain_left_out(site_, scan, stations_[scan], graph_.nodes[scan]);
         }
-        if (stations_[reference].voxel * site_.unit.metres > kLargestLikelyVoxelMetres) {
-            warnings.push_back("the scans look too coarse to be in " + site_.unit.name +
-                               "; if they are not, give --units, or figures in millimetres will be wrong");
-        }
+    }
+
+    RivalPlace place_of(std::size_t scan, const SiteGraph::Rival& rival) const {
+        RivalPlace place;
+        place.near = rival.near;
+        place.pose = stations_[rival.near].file_from_local * rival.pose * stations_[scan].file_from_local.inverse();
+        if (!placed_[rival.near]) return place;
+        const Pose local = pose_of(rival.near) * rival.pose;
+        place.position = site_from_plan_ * (local * stations_[scan].position);
+        place.heading_deg = heading_deg(local);
+        return place;
     }
 
     const std::vector<Station>& stations_;
-    const std::vector<Attempt>& attempts_;
-    std::vector<Link> links_;
-    Network network_;
-    std::map<IndexPair, std::size_t> used_;     ///< one believed link a pair
-    std::map<std::size_t, std::size_t> sizes_;  ///< of the groups, by first scan
-    report::SiteResult site_;
+    const SiteGraph& graph_;
+    const PlacementOptions& options_;
+    std::vector<const SiteGraph::Edge*> edges_;  ///< by their scans
+    std::vector<std::size_t> anchors_;           ///< of each group, the scan that gives its frame
+    std::vector<bool> placed_;
+    PoseNetwork network_;
+    Pose site_from_plan_ = Pose::Identity();
+    SiteResult site_;
 };
 
 }  // namespace
 
-Placement place_scans(const std::vector<ScanFile>& files, const std::vector<Station>& stations,
-                      const std::vector<Attempt>& attempts, std::optional<std::size_t> reference,
-                      const report::Unit& unit) {
-    return Placer(files, stations, attempts, unit).place(reference);
+Placement place_scans(const std::vector<ScanFile>& files, const std::vector<Station>& stations, const SiteGraph& graph,
+                      const PlacementOptions& options) {
+    return Placer(files, stations, graph, options).place();
 }
 
 }  // namespace gravreg::site

@@ -1,20 +1,25 @@
-// From the attempts of a survey to its result: groups, adjusted poses, and what to say of each scan and link.
+// From the graph of a site to its result: adjusted poses, on the map if there is control, and what to say of each
+// scan and link.
 #pragma once
 
-#include "report/site_report.hpp"
-#include "site/layout.hpp"
-#include "site/survey/link.hpp"
+#include "site/control/control.hpp"
+#include "site/survey/site_graph.hpp"
 
 namespace gravreg::site {
 
-struct Placement {
-    report::SiteResult site;
-    std::vector<Pose> local_poses;  ///< of the placed scans: each local frame into the reference's
+struct PlacementOptions {
+    std::optional<std::size_t> reference;  ///< by default, the first scan in the largest group
+    Unit unit;
+    std::optional<Control> control;
 };
 
-/// Without `reference`, the frame is that of the first scan in the largest group.
-Placement place_scans(const std::vector<ScanFile>& files, const std::vector<Station>& stations,
-                      const std::vector<Attempt>& attempts, std::optional<std::size_t> reference,
-                      const report::Unit& unit);
+struct Placement {
+    SiteResult site;
+    std::vector<Pose> local_poses;           ///< of the placed scans: each local frame into the plan's, whose z is up
+    Pose site_from_plan = Pose::Identity();  ///< it holds the control's scale, if that is applied
+};
+
+Placement place_scans(const std::vector<ScanFile>& files, const std::vector<Station>& stations, const SiteGraph& graph,
+                      const PlacementOptions& options);
 
 }  // namespace gravreg::site

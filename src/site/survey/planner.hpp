@@ -1,28 +1,19 @@
-// Chooses the pairs to try, so that their number grows with the scans and not with their square.
+// Chooses the pairs to search, so that their number grows with the scans and not with their square. The choice depends
+// on the scans and on what was found alone, so a survey that is started again takes the same path.
 #pragma once
 
-#include "site/survey/consensus.hpp"
+#include "site/survey/assembly.hpp"
 
 namespace gravreg::site {
 
-struct Round {
-    std::string purpose;
-    std::vector<Trial> trials;  ///< none when the survey is complete
-};
+/// Opens every scan. Without rough poses, it searches each against those named before it while they are in memory.
+void open_and_search_neighbours(Workbench& bench);
 
-/// Its choice depends on the attempts alone, so a survey that is started again takes the same path.
-class Planner {
-public:
-    /// Compares every signature with every other. `stations` must outlive it.
-    Planner(const std::vector<Station>& stations, int threads);
+/// Searches and joins until one group is left, or nothing more is worth trying. `also` are searched in any case.
+std::unique_ptr<Assembly> assemble_site(Workbench& bench, const std::vector<IndexPair>& also);
 
-    /// The first of these that has something new to try: settling a disagreement; joining groups, by the likeness of
-    /// their scans; closing loops that the poses propose; testing the rival poses of an ambiguous pair.
-    Round next_round(const std::vector<Attempt>& attempts) const;
-
-private:
-    const std::vector<Station>& stations_;
-    std::vector<std::vector<float>> likeness_;  ///< by source, then by target, which is lower
-};
+/// For each scan, the few others that it shares most sight with, where `pose_of` gives them a pose.
+std::set<IndexPair> pairs_in_sight(const Workbench& bench, std::size_t partners,
+                                   const std::function<std::optional<Pose>(const IndexPair&)>& pose_of);
 
 }  // namespace gravreg::site

@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "pipeline/scan.hpp"
+#include "pipeline/scan/scan.hpp"
 
 namespace gravreg::site {
 

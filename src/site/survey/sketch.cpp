@@ -3,15 +3,12 @@
 #include <boost/endian/conversion.hpp>
 #include <nlohmann/json.hpp>
 
-#include "io/output_file.hpp"
-#include "site/state.hpp"
-
 namespace gravreg::site {
 namespace {
 
 using Json = nlohmann::json;
 
-constexpr std::size_t kSketchPoints = 300000;
+constexpr std::size_t kSketchPoints = 150000;
 constexpr auto kLittle = boost::endian::order::little;
 constexpr std::size_t kFloatSize = 4;
 
@@ -21,10 +18,11 @@ Sketch sketch_of(const Scan& scan) {
     return {scan.file_from_local(), scan.voxel(), scan.scanner(), scan.thinned(kSketchPoints), scan.facts().warnings};
 }
 
-void write_sketch(const fs::path& path, const Sketch& sketch, const std::string& stamp) {
+std::string pack_sketch(const Sketch& sketch, const std::string& stamp) {
     Json head = {{"stamp", stamp},        {"frame", pose_rows(sketch.file_from_local)},
                  {"voxel", sketch.voxel}, {"points", sketch.points.size()},
                  {"scanner", nullptr},    {"warnings", sketch.warnings}};
+    if (sketch.capture_time) head["time"] = *sketch.capture_time;
     if (sketch.scanner) head["scanner"] = {sketch.scanner->x(), sketch.scanner->y(), sketch.scanner->z()};
     std::string bytes = head.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n';
     const std::size_t start = bytes.size();
@@ -35,11 +33,10 @@ void write_sketch(const fs::path& path, const Sketch& sketch, const std::string&
             boost::endian::endian_store<float, kFloatSize, kLittle>(at, point[axis]);
         }
     }
-    io::write_file(path, bytes);
+    return bytes;
 }
 
-std::optional<Sketch> read_sketch(const fs::path& path, const std::string& stamp) {
-    const std::string bytes = read_bytes(path).value_or("");
+std::optional<Sketch> unpack_sketch(const std::string& bytes, const std::string& stamp) {
     const std::size_t start = bytes.find('\n') + 1;
     Sketch sketch;
     try {
@@ -47,6 +44,7 @@ std::optional<Sketch> read_sketch(const fs::path& path, const std::string& stamp
         sketch.points.resize((bytes.size() - start) / (3 * kFloatSize));
         if (head.at("stamp") != stamp || head.at("points") != sketch.points.size()) return std::nullopt;
         sketch.file_from_local = pose_from_rows(head.at("frame").get<std::array<double, 16>>());
+        if (head.contains("time")) sketch.capture_time = head["time"].get<double>();
         head.at("voxel").get_to(sketch.voxel);
         head.at("warnings").get_to(sketch.warnings);
         if (!head.at("scanner").is_null()) sketch.scanner.emplace(head["scanner"].get<std::array<float, 3>>().data());

@@ -1,7 +1,7 @@
 // What a survey keeps of a scan on disk, so that ranking, planning and drawing never read it again.
 #pragma once
 
-#include "pipeline/scan.hpp"
+#include "pipeline/scan/scan.hpp"
 
 namespace gravreg::site {
 
@@ -11,14 +11,15 @@ struct Sketch {
     std::optional<Eigen::Vector3f> scanner;  ///< local, like the points
     Points points;
     std::vector<std::string> warnings;
+    std::optional<double> capture_time = std::nullopt;
 };
 
 Sketch sketch_of(const Scan& scan);
 
 /// One line of JSON, then the points as little-endian floats. `stamp` names the scan and settings that it came from.
-void write_sketch(const std::filesystem::path& path, const Sketch& sketch, const std::string& stamp);
+std::string pack_sketch(const Sketch& sketch, const std::string& stamp);
 
-/// None if the file is missing or damaged, or has another stamp.
-std::optional<Sketch> read_sketch(const std::filesystem::path& path, const std::string& stamp);
+/// None if the bytes are damaged, or have another stamp.
+std::optional<Sketch> unpack_sketch(const std::string& bytes, const std::string& stamp);
 
 }  // namespace gravreg::site

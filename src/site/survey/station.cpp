@@ -1,48 +1,33 @@
 #include "site/survey/station.hpp"
 
-#include <algorithm>
-
-#include "site/survey/cell_key.hpp"
+#include "base/statistics.hpp"
+#include "pipeline/scan/pair.hpp"
+#include "site/survey/site_constants.hpp"
 
 namespace gravreg::site {
 namespace {
 
-constexpr double kLeastCell = 5;  // voxels
-constexpr std::size_t kMostCells = 16000;
-constexpr std::size_t kSampleSize = 600;
+constexpr std::size_t kOutlineSamples = 300;
+constexpr int kOutlinePixels = 4;
+constexpr float kSlackVoxels = 4;
+
+double share_in_view(const View& from, const View& onto, const Pose& pose) {
+    const Motion motion(pose);
+    const std::vector<Sample>& samples = from.surface.samples;
+    if (!onto.free_space || samples.empty()) return 0.5;  // nothing is known either way
+    const auto in_view = [&](const Sample& sample) {
+        const Eigen::Vector3f place = motion(sample.point);
+        const float clearance = onto.free_space->clearance(place);
+        if (clearance == 0 || onto.free_space->hides(place, kSlackVoxels * onto.voxel)) return false;
+        return clearance > 0 || !onto.faces_away(sample, place, motion.turn * sample.normal);
+    };
+    return static_cast<double>(std::count_if(samples.begin(), samples.end(), in_view)) /
+           static_cast<double>(samples.size());
+}
 
 }  // namespace
 
-Footprint::Footprint(const Points& points, double voxel) {
-    if (points.empty() || !(voxel > 0)) return;
-    for (cell_ = kLeastCell * voxel;; cell_ *= 1.5) {
-        cells_.clear();
-        for (const Eigen::Vector3f& point : points) {
-            const std::uint32_t key = key_of(point.cast<double>());
-            if (cells_.empty() || cells_.back() != key) cells_.push_back(key);
-        }
-        std::sort(cells_.begin(), cells_.end());
-        cells_.erase(std::unique(cells_.begin(), cells_.end()), cells_.end());
-        if (cells_.size() <= kMostCells) break;
-    }
-    cells_.shrink_to_fit();
-    for (std::size_t i = 0; i < points.size(); i += 1 + points.size() / kSampleSize) sample_.push_back(points[i]);
-}
-
-std::uint32_t Footprint::key_of(const Eigen::Vector3d& point) const {
-    return static_cast<std::uint32_t>(
-        cell_key(cell_index(point.x(), cell_), cell_index(point.y(), cell_), cell_index(point.z(), cell_)));
-}
-
-double Footprint::share_on(const Footprint& other, const Pose& pose) const {
-    if (sample_.empty()) return 0;
-    const auto lands = [&](const Eigen::Vector3f& point) {
-        return std::binary_search(other.cells_.begin(), other.cells_.end(), other.key_of(pose * point.cast<double>()));
-    };
-    return static_cast<double>(std::count_if(sample_.begin(), sample_.end(), lands)) / sample_.size();
-}
-
-Station station_from(const Sketch& sketch) {
+Station station_from(const Sketch& sketch, const View& view) {
     Station station;
     station.usable = !sketch.points.empty() && sketch.voxel > 0;
     station.file_from_local = sketch.file_from_local;
@@ -50,17 +35,47 @@ Station station_from(const Sketch& sketch) {
     if (sketch.scanner) {
         station.position = sketch.scanner->cast<double>();
     } else {
-        for (const Eigen::Vector3f& point : sketch.points)
+        for (const Eigen::Vector3f& point : sketch.points) {
             station.position += point.cast<double>() / sketch.points.size();
+        }
     }
     station.voxel = sketch.voxel;
-    station.footprint = Footprint(sketch.points, sketch.voxel);
+    station.capture_time = sketch.capture_time;
+
+    const std::vector<Sample>& samples = view.surface.samples;
+    const auto kept = static_cast<std::ptrdiff_t>(std::min(samples.size(), kOutlineSamples));
+    station.outline.surface.samples.assign(samples.begin(), samples.begin() + kept);
+    if (view.free_space) station.outline.free_space = view.free_space->reduced(kOutlinePixels);
+    station.outline.has_scanner = view.has_scanner;
+    station.outline.voxel = view.voxel;
     return station;
 }
 
-double predicted_overlap(const Station& source, const Station& target, const Pose& pose) {
-    return std::max(source.footprint.share_on(target.footprint, pose),
-                    target.footprint.share_on(source.footprint, pose.inverse()));
+double shared_sight(const Station& source, const Station& target, const Pose& pose) {
+    return (share_in_view(source.outline, target.outline, pose) +
+            share_in_view(target.outline, source.outline, pose.inverse())) /
+           2;
+}
+
+bool in_sight(const Station& source, const Station& target, const Pose& pose) {
+    const auto sees = [](const Station& station, const Eigen::Vector3d& place) {
+        const RangeImage* scanner = station.outline.scanner();
+        return scanner != nullptr && scanner->clearance(place.cast<float>()) >= 0;
+    };
+    return sees(target, pose * source.position) || sees(source, pose.inverse() * target.position);
+}
+
+double same_spot(const Station& source, const Station& target, const Pose& pose) {
+    std::vector<double> ranges;
+    for (const Station* station : {&source, &target}) {
+        for (const Sample& sample : station->outline.surface.samples) {
+            ranges.push_back((sample.point.cast<double>() - station->position).norm());
+        }
+    }
+    const double apart = (pose * source.position - target.position).norm(), range = quantile(std::move(ranges), 0.3);
+    const double nearness = range > 0 ? std::clamp(2 - apart / (kSameSpotShare * range), 0.0, 1.0) : 0;
+    // Two on either side of a wall or a floor may be as near, but see little of the same.
+    return nearness > 0 ? nearness * std::min(2 * shared_sight(source, target, pose), 1.0) : 0;
 }
 
 }  // namespace gravreg::site

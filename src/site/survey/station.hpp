@@ -1,27 +1,10 @@
-// What a survey keeps of each scan in memory: about 100 kB.
+// What a survey keeps of each scan in memory: about 150 kB.
 #pragma once
 
-#include "site/survey/signature.hpp"
+#include "pipeline/scan/view.hpp"
 #include "site/survey/sketch.hpp"
 
 namespace gravreg::site {
-
-/// Where a scan has surfaces, coarsely.
-class Footprint {
-public:
-    Footprint() = default;
-    Footprint(const Points& points, double voxel);
-
-    /// The share of this scan's surface that `pose` lays on the other's.
-    double share_on(const Footprint& other, const Pose& pose) const;
-
-private:
-    std::uint32_t key_of(const Eigen::Vector3d& point) const;
-
-    double cell_ = 1;
-    std::vector<std::uint32_t> cells_;  ///< sorted
-    Points sample_;
-};
 
 struct Station {
     std::string error;    ///< why the file cannot be read, if so
@@ -30,13 +13,22 @@ struct Station {
     Eigen::Vector3d position = Eigen::Vector3d::Zero();  ///< local: the scanner, or else the middle of the points
     bool scanner_known = false;
     double voxel = 0;
-    Footprint footprint;
-    Signature signature;  ///< made later, at a cell size that all stations share
+    std::optional<double> capture_time;
+    View outline;  ///< a few samples without an index, and a coarse range image
 };
 
-Station station_from(const Sketch& sketch);
+Station station_from(const Sketch& sketch, const View& view);
 
-/// `pose` maps the source's local frame into the target's.
-double predicted_overlap(const Station& source, const Station& target, const Pose& pose);
+/// About the share of either scan that the other has something to say of. `pose` maps the source's local frame into
+/// the target's, as it does below.
+double shared_sight(const Station& source, const Station& target, const Pose& pose);
+
+/// Whether nothing stands between the two scanners.
+bool in_sight(const Station& source, const Station& target, const Pose& pose);
+
+/// 1 where a pose puts two scanners on one spot, by the measure of what they see, and 0 where they stand apart.
+double same_spot(const Station& source, const Station& target, const Pose& pose);
+/// From here on, that is more like one spot than like two.
+constexpr double kStacked = 0.5;
 
 }  // namespace gravreg::site

@@ -1,16 +1,19 @@
 #include "site/survey/store.hpp"
 
 #include <algorithm>
+#include <cerrno>
+#include <fstream>
 #include <set>
 #include <sstream>
 
-#include "io/pose_file.hpp"
+#include "io/text/pose_file.hpp"
 
 namespace gravreg::site {
 namespace {
 
 constexpr std::size_t kResidualsKept = 1000;
 constexpr const char* kSketchEnding = ".sketch";
+constexpr const char* kPartEndings[] = {".cells", ".view"};
 
 /// Evenly spaced quantiles stand for the whole distribution.
 void keep_quantiles(std::vector<float>& residuals) {
@@ -23,6 +26,23 @@ void keep_quantiles(std::vector<float>& residuals) {
     residuals = std::move(quantiles);
 }
 
+std::string attempt_ending() {
+    return "-judge" + std::to_string(kJudgeVersion) + ".json";
+}
+
+bool is_of_this_judge(const fs::path& attempt) {
+    return attempt.filename().string().find(attempt_ending()) != std::string::npos;
+}
+
+/// These files are large, check themselves, and can be made again, so they are not worth waiting for the disk.
+void write_cache(const fs::path& path, const std::string& bytes) {
+    remove_file(path);
+    std::ofstream file(path, std::ios::binary);
+    file.write(bytes.data(), static_cast<std::streamsize>(bytes.size()));
+    file.close();
+    if (!file) throw StoreError(path, "cannot write: " + std::generic_category().message(errno));
+}
+
 }  // namespace
 
 SurveyStore::SurveyStore(const fs::path& output, const std::vector<ScanFile>& files, const Settings& settings)
@@ -30,29 +50,40 @@ SurveyStore::SurveyStore(const fs::path& output, const std::vector<ScanFile>& fi
     make_folder(folder_ / "scans");
     make_folder(folder_ / "pairs");
     const std::string settings_part = settings_stamp(settings);
-    for (const ScanFile& file : files)
-        stamps_.push_back(digest(file.name + '/' + file_stamp(file.path) + settings_part));
+    for (const ScanFile& file : files) stamps_.push_back(digest(file.name + '/' + scan_stamp(file) + settings_part));
+    for (std::size_t scan = 0; scan < stamps_.size(); ++scan) by_stamp_[stamps_[scan]] = scan;
 }
 
-fs::path SurveyStore::sketch_path(const std::string& name) const {
-    return folder_ / "scans" / (name + kSketchEnding);
+fs::path SurveyStore::scan_path(const std::string& name, const char* ending) const {
+    return folder_ / "scans" / (name + ending);
 }
 
 std::optional<Sketch> SurveyStore::sketch(std::size_t scan) const {
-    return read_sketch(sketch_path(files_[scan].name), stamps_[scan]);
+    return unpack_sketch(read_bytes(scan_path(files_[scan].name, kSketchEnding)).value_or(""), stamps_[scan]);
 }
 
 void SurveyStore::keep_sketch(std::size_t scan, const Sketch& sketch) const {
-    write_sketch(sketch_path(files_[scan].name), sketch, stamps_[scan]);
+    write_cache(scan_path(files_[scan].name, kSketchEnding), pack_sketch(sketch, stamps_[scan]));
 }
 
-std::string SurveyStore::attempt_name(const Trial& trial) const {
-    return stamps_[trial.scans.first] + '-' + stamps_[trial.scans.second] + '-' +
-           (trial.initial ? digest(io::format_pose(pose_rows(*trial.initial))) : "search") + ".json";
+std::string SurveyStore::part(std::size_t scan, ScanPart part) const {
+    return read_bytes(scan_path(files_[scan].name, kPartEndings[static_cast<int>(part)])).value_or("");
+}
+
+void SurveyStore::keep_part(std::size_t scan, ScanPart part, const std::string& bytes) const {
+    write_cache(scan_path(files_[scan].name, kPartEndings[static_cast<int>(part)]), bytes);
+}
+
+fs::path SurveyStore::attempt_path(const Trial& trial) const {
+    const AlignTask& task = trial.task;
+    const std::string kind = std::to_string(task.efforts) + (task.fit ? " fit " : " ") +
+                             (task.given ? io::format_pose(pose_rows(*task.given)) : "");
+    return folder_ / "pairs" /
+           (stamps_[trial.scans.first] + '-' + stamps_[trial.scans.second] + '-' + digest(kind) + attempt_ending());
 }
 
 std::optional<Attempt> SurveyStore::attempt(const Trial& trial) const {
-    std::optional<PairRecord> record = read_record(folder_ / "pairs" / attempt_name(trial));
+    std::optional<PairRecord> record = read_record(attempt_path(trial));
     if (!record) return std::nullopt;
     return Attempt{trial, std::move(record->alignment)};
 }
@@ -61,32 +92,34 @@ Attempt SurveyStore::keep_attempt(const Trial& trial, PairRecord record) const {
     record.source_stamp = stamps_[trial.scans.first];
     record.target_stamp = stamps_[trial.scans.second];
     keep_quantiles(record.alignment.fit.residuals);
-    write_record(folder_ / "pairs" / attempt_name(trial), record);
+    record.alignment.source_matches = {};
+    record.alignment.target_matches = {};
+    write_record(attempt_path(trial), record);
     return {trial, std::move(record.alignment)};
 }
 
-std::vector<Attempt> SurveyStore::finished_attempts() const {
-    std::map<std::string, std::size_t> scans;
-    for (std::size_t scan = 0; scan < stamps_.size(); ++scan) scans[stamps_[scan]] = scan;
-    std::vector<Attempt> attempts;
-    std::istringstream names(read_bytes(folder_ / "finished").value_or(""));
-    for (std::string name; names >> name;) {
-        std::optional<PairRecord> record = read_record(folder_ / "pairs" / name);
-        if (!record || scans.count(record->source_stamp) == 0 || scans.count(record->target_stamp) == 0) continue;
-        const IndexPair pair(scans.at(record->source_stamp), scans.at(record->target_stamp));
-        if (pair.first > pair.second) attempts.push_back({{pair, record->initial}, std::move(record->alignment)});
-    }
-    return attempts;
+std::optional<IndexPair> SurveyStore::scans_of(const fs::path& attempt) const {
+    std::istringstream name(attempt.filename().string());
+    std::string source, target;
+    std::getline(std::getline(name, source, '-'), target, '-');
+    if (by_stamp_.count(source) == 0 || by_stamp_.count(target) == 0 || source == target) return std::nullopt;
+    return ordered(by_stamp_.at(source), by_stamp_.at(target));
 }
 
-void SurveyStore::finish(const std::vector<Attempt>& attempts) const {
-    std::string list;
-    std::set<std::string> names;
-    for (const Attempt& attempt : attempts) list += *names.insert(attempt_name(attempt.trial)).first + '\n';
-    update_file(folder_ / "finished", list);
+std::vector<IndexPair> SurveyStore::outdated_pairs() const {
+    std::vector<IndexPair> pairs;
     for (const fs::path& path : list_folder(folder_ / "pairs")) {
-        if (names.count(path.filename().string()) == 0) remove_file(path);
+        const std::optional<IndexPair> scans = scans_of(path);
+        if (scans && !is_of_this_judge(path)) pairs.push_back(*scans);
     }
+    return pairs;
+}
+
+void SurveyStore::tidy() const {
+    for (const fs::path& path : list_folder(folder_ / "pairs")) {
+        if (!scans_of(path) || !is_of_this_judge(path)) remove_file(path);
+    }
+    remove_file(folder_ / "finished");  // the list that the first judge kept
 }
 
 std::vector<std::string> SurveyStore::departed_scans() const {
@@ -99,7 +132,8 @@ std::vector<std::string> SurveyStore::departed_scans() const {
 }
 
 void SurveyStore::forget_scan(const std::string& name) const {
-    remove_file(sketch_path(name));
+    for (const char* ending : kPartEndings) remove_file(scan_path(name, ending));
+    remove_file(scan_path(name, kSketchEnding));
 }
 
 }  // namespace gravreg::site

@@ -3,16 +3,49 @@
 #include <algorithm>
 #include <set>
 
-#include "io/output_file.hpp"
-#include "report/html.hpp"
-#include "site/scan_cache.hpp"
+#include "io/file/output_file.hpp"
+#include "site/survey/clouds.hpp"
+#include "site/survey/graph_builder.hpp"
+#include "site/survey/left_out.hpp"
 #include "site/survey/outputs.hpp"
 #include "site/survey/planner.hpp"
 
 namespace gravreg::site {
 namespace {
 
-/// A file from elsewhere, such as a georeferenced scan, joins the scene in its place in the order.
+SurveyResult survey_scans(const Scene& scene, const SurveyOptions& options, std::optional<std::size_t> reference) {
+    const SurveyStore store(options.output, scene.scans, options.settings);
+    SurveyResult result;
+    std::optional<Workbench> bench(std::in_place, scene.scans, store, options);
+    open_and_search_neighbours(*bench);
+    if (reference && !bench->stations()[*reference].usable) {
+        const std::string& error = bench->stations()[*reference].error;
+        throw io::FileError(scene.scans[*reference].path,
+                            "cannot be the reference: " + (error.empty() ? "it has no usable points" : error));
+    }
+    const std::vector<IndexPair> outdated = store.outdated_pairs();
+    const SiteGraph graph = build_graph(*bench, assemble_site(*bench, outdated));
+    store.tidy();
+
+    result.rejudged = outdated.size();
+    bench->report(result);
+    const std::set<std::string> warnings = bench->warnings();
+    const std::vector<Station> stations = bench->take_stations();
+    bench.reset();  // the outputs need the scans' memory
+
+    Placement placement = place_scans(scene.scans, stations, graph, {reference, options.unit, options.control});
+    placement.site.title = scene.name;
+    result.scans_read +=
+        diagnose_left_out(scene.scans, options.settings, options.output, options.advise, placement.site);
+    for (const std::string& warning : placement.site.warnings) options.say("warning: " + warning);
+    placement.site.warnings.insert(placement.site.warnings.end(), warnings.begin(), warnings.end());
+    write_outputs(scene.scans, stations, placement, store, options);
+    result.site = std::move(placement.site);
+    return result;
+}
+
+}  // namespace
+
 std::optional<std::size_t> find_reference(Scene& scene, const std::string& wanted) {
     if (wanted.empty()) return std::nullopt;
     if (const std::optional<std::size_t> named = scene.find_scan(wanted)) return named;
@@ -36,151 +69,11 @@ std::optional<std::size_t> find_reference(Scene& scene, const std::string& wante
     return index;
 }
 
-void check_output_is_apart(const Scene& scene, const fs::path& output) {
-    for (const ScanFile& scan : scene.scans) {
-        const bool among = io::is_same_file(output, scene.folder) || io::is_same_file(output, scene.scans_folder);
-        if (among || io::is_same_file(output / "merged.pcd", scan.path)) {
-            throw RequestError(output.string() + " holds inputs, so outputs cannot go there; choose another folder");
-        }
-    }
-}
-
-class SurveyRun {
-public:
-    SurveyRun(const Scene& scene, const SurveyOptions& options)
-        : scene_(scene), options_(options), store_(options.output, scene.scans, options.settings) {}
-
-    SurveyResult run(std::optional<std::size_t> reference) {
-        {
-            ScanCache cache(scene_.scans, options_.settings, options_.cache_bytes, true);
-            describe_scans(cache);
-            if (reference && !stations_[*reference].usable) {
-                const std::string& error = stations_[*reference].error;
-                throw io::FileError(scene_.scans[*reference].path,
-                                    "cannot be the reference: " + (error.empty() ? "it has no usable points" : error));
-            }
-            link_scans(cache);
-            result_.scans_read = cache.reads();
-        }
-        Placement placement = place_scans(scene_.scans, stations_, attempts_, reference, options_.unit);
-        placement.site.title = scene_.name;
-        for (const std::string& warning : placement.site.warnings) options_.say("warning: " + warning);
-        placement.site.warnings.insert(placement.site.warnings.end(), warnings_.begin(), warnings_.end());
-        write_outputs(scene_.scans, stations_, placement, store_, options_);
-        result_.site = std::move(placement.site);
-        return std::move(result_);
-    }
-
-private:
-    void describe_scans(ScanCache& cache) {
-        const std::size_t count = scene_.scans.size();
-        stations_.resize(count);
-        std::vector<double> cells;
-        const auto take = [&](std::size_t scan, const Sketch& sketch) {
-            stations_[scan] = station_from(sketch);
-            if (stations_[scan].usable) cells.push_back(signature_cell(sketch.points, sketch.voxel));
-            for (const std::string& warning : sketch.warnings) {
-                options_.say("warning: " + warning);
-                warnings_.insert(warning);
-            }
-        };
-        std::vector<std::size_t> unread;
-        for (std::size_t scan = 0; scan < count; ++scan) {
-            if (const std::optional<Sketch> sketch = store_.sketch(scan)) {
-                take(scan, *sketch);
-            } else {
-                unread.push_back(scan);
-            }
-        }
-        options_.say(report::counted(count, "scan") + ": " + std::to_string(unread.size()) + " to read");
-        Progress progress(options_.say, unread.size());
-        for (const std::size_t scan : unread) {
-            if (const std::optional<Sketch> sketch = read_scan(scan, cache)) {
-                store_.keep_sketch(scan, *sketch);
-                take(scan, *sketch);
-            }
-            cache.next();
-            progress.step(stations_[scan].error.empty() ? "read " + scene_.scans[scan].name : stations_[scan].error);
-        }
-        if (cells.empty()) return;
-        std::sort(cells.begin(), cells.end());
-        for (std::size_t scan = 0; scan < count; ++scan) {
-            if (!stations_[scan].usable) continue;
-            stations_[scan].signature =
-                signature_of(store_.sketch(scan).value_or(Sketch()).points, cells[cells.size() / 2]);
-        }
-    }
-
-    std::optional<Sketch> read_scan(std::size_t scan, ScanCache& cache) {
-        try {
-            Timings timings;
-            return sketch_of(cache.get(scan, timings));
-        } catch (const io::FileError& error) {
-            stations_[scan].error = error.what();
-            result_.errors.emplace_back(error.what());
-            return std::nullopt;
-        }
-    }
-
-    void link_scans(ScanCache& cache) {
-        const Planner planner(stations_, options_.settings.threads);
-        attempts_ = store_.finished_attempts();
-        for (Round round = planner.next_round(attempts_); !round.trials.empty();
-             round = planner.next_round(attempts_)) {
-            run_round(round, cache);
-        }
-        store_.finish(attempts_);
-        std::set<IndexPair> pairs;
-        for (const Attempt& attempt : attempts_) pairs.insert(attempt.trial.scans);
-        result_.pairs_tried = pairs.size();
-    }
-
-    /// Appends an attempt for each trial, in the round's order whatever the order of work.
-    void run_round(const Round& round, ScanCache& cache) {
-        std::vector<std::size_t> open;
-        std::vector<IndexPair> pairs;
-        for (const Trial& trial : round.trials) {
-            std::optional<Attempt> stored = store_.attempt(trial);
-            if (!stored) {
-                open.push_back(attempts_.size());
-                pairs.push_back(trial.scans);
-            }
-            attempts_.push_back(stored ? std::move(*stored) : Attempt{trial, {}});
-        }
-        if (open.empty()) return;
-        options_.say(round.purpose + ": " + report::counted(open.size(), "pair"));
-        const std::vector<std::size_t> order = work_order(pairs);
-        for (std::size_t i = 0; i < order.size(); ++i) pairs[i] = attempts_[open[order[i]]].trial.scans;
-        cache.plan(pairs);
-        Progress progress(options_.say, open.size());
-        for (const std::size_t index : order) {
-            Attempt& attempt = attempts_[open[index]];
-            const Trial trial = attempt.trial;
-            attempt = store_.keep_attempt(trial, cache.align(trial.scans, trial.initial));
-            cache.next();
-            ++result_.alignments_run;
-            progress.step(scene_.scans[trial.scans.first].name + " into " + scene_.scans[trial.scans.second].name +
-                          (trial.initial ? ", from a proposed pose: " : ": ") +
-                          verdict_name(attempt.alignment.verdict));
-        }
-    }
-
-    const Scene& scene_;
-    const SurveyOptions& options_;
-    SurveyStore store_;
-    std::vector<Station> stations_;
-    std::vector<Attempt> attempts_;
-    std::set<std::string> warnings_;
-    SurveyResult result_;
-};
-
-}  // namespace
-
 SurveyResult run_survey(Scene scene, const SurveyOptions& options) {
     if (scene.scans.empty()) throw io::FileError(scene.folder, "found no scans in this folder");
     const std::optional<std::size_t> reference = find_reference(scene, options.reference);
-    check_output_is_apart(scene, options.output);
-    return SurveyRun(scene, options).run(reference);
+    check_clouds(scene, options);
+    return survey_scans(scene, options, reference);
 }
 
 }  // namespace gravreg::site

@@ -1,0 +1,103 @@
+#include "pipeline/judge/contest.hpp"
+
+#include <numeric>
+
+#include "pipeline/judge/constants.hpp"
+#include "pipeline/judge/evidence.hpp"
+
+namespace gravreg {
+namespace {
+
+// These bound the work.
+constexpr std::size_t kMostTested = 150000;
+constexpr std::size_t kMostKept = 4000;
+
+const Level& dense_level(const ScanModel& scan, float voxel) {
+    return scan.pyramid().at(std::max(voxel, scan.pyramid().with_at_most(kMostTested).voxel));
+}
+
+Points seen_through(const ScanModel& from, const ScanModel& onto, const Pose& pose, float voxel) {
+    Points found;
+    const std::optional<RangeImage>& free_space = onto.view().free_space;
+    if (!free_space) return found;
+    const Motion motion(pose);
+    for (const Eigen::Vector3f& point : dense_level(from, voxel).points) {
+        const Eigen::Vector3f place = motion(point);
+        const float tolerance = judge::kThroughVoxels * voxel;
+        if (free_space->clearance(place) <= tolerance) continue;
+        // These points have no normals. One on a surface that the rays graze is clear until it moves a little sideways.
+        const float needed = tolerance + judge::kRangeError * (place - free_space->viewpoint()).norm();
+        bool clear = free_space->clearance(place) > needed;
+        for (int k = 0; k < 6 && clear; ++k) {
+            clear = free_space->clearance(place + (k % 2 == 0 ? voxel : -voxel) * Eigen::Vector3f::Unit(k / 2)) > 0;
+        }
+        if (clear) found.push_back(point);
+    }
+    const std::size_t stride = 1 + found.size() / kMostKept;
+    for (std::size_t i = 0; i * stride < found.size(); ++i) found[i] = found[i * stride];
+    found.resize((found.size() + stride - 1) / stride);
+    return found;
+}
+
+/// Joins points that lie within `reach` of each other, and gives each cluster its share of one piece of evidence.
+double count_things(const Points& points, const std::vector<bool>& landed, float reach, bool portable) {
+    const PointIndex index(points, reach / 2, portable);
+    std::vector<bool> taken(points.size());
+    std::vector<std::uint32_t> queue;
+    double things = 0;
+    for (std::uint32_t first = 0; first < points.size(); ++first) {
+        if (taken[first] || !landed[first]) continue;
+        queue.assign(1, first);
+        taken[first] = true;
+        float hits = 0;
+        for (std::size_t next = 0; next < queue.size(); ++next) {
+            constexpr std::size_t kMostNeighbours = 256;
+            std::uint32_t places[kMostNeighbours];
+            hits += landed[queue[next]] ? 1 : 0;
+            const std::size_t count =
+                index.kernels().within(&index.raw(), points[queue[next]].data(), reach, places, kMostNeighbours);
+            for (std::size_t k = 0; k < count; ++k) {
+                const std::uint32_t id = index.raw().id[places[k]];
+                if (!taken[id]) queue.push_back(id);
+                taken[id] = true;
+            }
+        }
+        // A thing of which only a corner lands has merely met another.
+        things +=
+            saturation(hits, judge::kSamplesPerObject) * std::min(1.0F, 2 * hits / static_cast<float>(queue.size()));
+    }
+    return things;
+}
+
+double count_landing(const Pair& pair, const Points& points, const ScanModel& from, const ScanModel& onto,
+                     const Pose& pose) {
+    const Motion motion(pose);
+    std::vector<bool> landed(points.size());
+    for (std::size_t i = 0; i < points.size(); ++i) landed[i] = lands_on(onto, motion(points[i]), pair.voxel);
+    return count_things(points, landed, judge::kDistinctVoxels * dense_level(from, pair.voxel).voxel,
+                        pair.settings.portable);
+}
+
+}  // namespace
+
+Conflicts find_conflicts(const Pair& pair, const Pose& pose) {
+    return {seen_through(pair.moving, pair.fixed, pose, pair.voxel),
+            seen_through(pair.fixed, pair.moving, pose.inverse(), pair.voxel)};
+}
+
+bool lands_on(const ScanModel& onto, const Eigen::Vector3f& place, float voxel) {
+    const Level& level = level_for(onto, place, voxel);
+    return level.index->nearest(place, level.voxel).has_value();
+}
+
+double count_resolved(const Pair& pair, const Conflicts& conflicts, const Pose& pose) {
+    return count_landing(pair, conflicts.of_moving, pair.moving, pair.fixed, pose) +
+           count_landing(pair, conflicts.of_fixed, pair.fixed, pair.moving, pose.inverse());
+}
+
+double contest_odds(double for_first, double for_second) {
+    const double lead = for_first - for_second;
+    return judge::kContestGain * lead * std::abs(lead) / (for_first + for_second + 1);
+}
+
+}  // namespace gravreg

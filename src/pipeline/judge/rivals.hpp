@@ -1,0 +1,16 @@
+// The sources of hypotheses that challenge the leader: the poses that would fit for the same reasons as it does.
+#pragma once
+
+#include "pipeline/propose/hypothesis.hpp"
+
+namespace gravreg {
+
+/// The leader, after each motion that lays either scan on itself.
+Proposal propose_from_symmetries(const Request& request);
+/// The leader, pushed both ways along the motion that the overlap resists least.
+Proposal propose_slides(const Request& request);
+/// The leader, slid along its loosest axis to where the contested things land. A contest takes what lands under neither
+/// pose to have moved, which is fair only if no slide has a better claim to it.
+Proposal propose_from_conflicts(const Request& request);
+
+}  // namespace gravreg

@@ -1,0 +1,155 @@
+// A corridor or a tunnel hardly resists a slide along its length, and ICP then stops anywhere.
+#include <map>
+
+#include "base/parallel.hpp"
+#include "pipeline/judge/constants.hpp"
+#include "pipeline/judge/contest.hpp"
+#include "pipeline/judge/rivals.hpp"
+#include "pipeline/refine/icp.hpp"
+
+namespace gravreg {
+namespace {
+
+constexpr double kWeakShare = 0.03;  // of the overlap resists the slide: less is worth a sweep
+constexpr std::size_t kMostFaces = 400;
+constexpr std::size_t kMostShifts = 8;
+constexpr float kFacingCosine = 0.8F;
+constexpr std::size_t kMostSweptPoints = 200;
+constexpr float kMostSteps = 600;  // each way
+constexpr std::size_t kMostClaims = 3;
+
+/// A sample that faces along the axis, in the fixed frame. The samples of one patch share a weight of one.
+struct Face {
+    Eigen::Vector3f across;
+    float along;
+    float spacing;
+    float weight;
+    bool forward;
+    std::uint16_t patch;
+};
+
+std::vector<Face> faces_of(const Surface& surface, const Pose& pose, const Eigen::Vector3f& axis) {
+    const Motion motion(pose);
+    std::vector<Face> faces;
+    std::vector<float> counts(surface.patches);
+    for (std::size_t i = 0; i < surface.samples.size() && faces.size() < kMostFaces; ++i) {
+        const Sample& sample = surface.samples[i];
+        const float facing = axis.dot(motion.turn * sample.normal);
+        if (std::abs(facing) < kFacingCosine) continue;
+        const Eigen::Vector3f place = motion(sample.point);
+        faces.push_back({place - axis.dot(place) * axis, axis.dot(place), sample.spacing, 0, facing > 0, sample.patch});
+        ++counts[sample.patch];
+    }
+    for (Face& face : faces) face.weight = 1 / counts[face.patch];
+    return faces;
+}
+
+/// The shifts along the axis under which the most faces meet.
+std::vector<float> sweep_faces(const Pair& pair, const Pose& pose, const Eigen::Vector3f& axis) {
+    const float bin = judge::kDistinctVoxels * pair.voxel;
+    const std::vector<Face> fixed = faces_of(pair.fixed.view().surface, Pose::Identity(), axis);
+    std::map<long, Eigen::Vector2f> votes;  // the sums of weighted shifts, and of weights
+    for (const Face& face : faces_of(pair.moving.view().surface, pose, axis)) {
+        for (const Face& other : fixed) {
+            const float reach = std::max(face.spacing, other.spacing);
+            if (face.forward != other.forward || (face.across - other.across).squaredNorm() > reach * reach) continue;
+            const float shift = other.along - face.along;
+            // Two bins each, so that a peak on a bin's edge is not split.
+            for (const long at : {std::lround(shift / bin - 0.5F), std::lround(shift / bin + 0.5F)}) {
+                votes.try_emplace(at, 0, 0).first->second +=
+                    std::min(face.weight, other.weight) * Eigen::Vector2f(shift, 1);
+            }
+        }
+    }
+    std::vector<std::pair<float, float>> peaks;
+    peaks.reserve(votes.size());
+    for (const auto& entry : votes) peaks.emplace_back(entry.second.y(), entry.second.x() / entry.second.y());
+    std::sort(peaks.rbegin(), peaks.rend());
+    std::vector<float> shifts;
+    for (std::size_t i = 0; i < peaks.size() && shifts.size() < kMostShifts; ++i) {
+        const auto near = [&](float shift) { return std::abs(shift - peaks[i].second) < 2 * bin; };
+        if (std::none_of(shifts.begin(), shifts.end(), near)) shifts.push_back(peaks[i].second);
+    }
+    return shifts;
+}
+
+/// About how many of `points` land on `onto`, when they are moved by `pose`.
+std::size_t count_landings(const Points& points, const ScanModel& onto, const Pose& pose, float voxel) {
+    const Motion motion(pose);
+    const std::size_t stride = 1 + points.size() / kMostSweptPoints;
+    std::size_t count = 0;
+    for (std::size_t i = 0; i < points.size(); i += stride) {
+        if (lands_on(onto, motion(points[i]), voxel)) count += stride;
+    }
+    return count;
+}
+
+/// The slides of `pose` along the axis under which the most of the conflicts land.
+std::vector<Pose> sweep_conflicts(const Pair& pair, const Pose& pose, const Conflicts& conflicts,
+                                  const Eigen::Vector3d& axis) {
+    float reach = 0;
+    for (const Sample& sample : pair.fixed.samples()) {
+        reach = std::max(reach, std::abs(axis.cast<float>().dot(sample.point)));
+    }
+    const double step = std::max(2 * pair.voxel, reach / kMostSteps);
+    const auto each_way = static_cast<std::size_t>(reach / step);
+    const auto shift_at = [&](std::size_t k) {
+        return (static_cast<double>(k) - static_cast<double>(each_way)) * step;
+    };
+    const auto slid = [&](std::size_t k) { return Pose(Eigen::Translation3d(shift_at(k) * axis) * pose); };
+    std::vector<std::size_t> counts(2 * each_way + 1);
+    parallel_for(counts.size(), pair.settings.threads, 64, [&](std::size_t k) {
+        counts[k] = count_landings(conflicts.of_moving, pair.fixed, slid(k), pair.voxel) +
+                    count_landings(conflicts.of_fixed, pair.moving, slid(k).inverse(), pair.voxel);
+    });
+    std::vector<Pose> best;
+    while (best.size() < kMostClaims) {
+        const auto peak = static_cast<std::size_t>(std::max_element(counts.begin(), counts.end()) - counts.begin());
+        if (counts[peak] == 0) break;
+        best.push_back(slid(peak));
+        for (std::size_t k = 0; k < counts.size(); ++k) {
+            if (std::abs(shift_at(k) - shift_at(peak)) < judge::kBasinVoxels * pair.voxel) counts[k] = 0;
+        }
+    }
+    return best;
+}
+
+}  // namespace
+
+Proposal propose_from_conflicts(const Request& request) {
+    if (!request.leader || request.contested.empty()) return {};
+    const StageTimer timer(request.timings, "verify");
+    const Pair& pair = request.pair;
+    const std::optional<SoftMotion> soft = softest_motion(pair, *request.leader);
+    if (!soft || soft->mode.is_turn) return {};
+    const Eigen::Vector3d axis = soft->mode.motion.tail<3>().normalized();
+    Proposal proposal;
+    for (const std::shared_ptr<const Conflicts>& conflicts : request.contested) {
+        for (const Pose& pose : sweep_conflicts(pair, *request.leader, *conflicts, axis)) {
+            proposal.hypotheses.push_back({pose, 4 * pair.voxel, Source::kSlide});
+        }
+    }
+    return proposal;
+}
+
+Proposal propose_slides(const Request& request) {
+    if (!request.leader) return {};
+    const StageTimer timer(request.timings, "verify");
+    const Pair& pair = request.pair;
+    const std::optional<SoftMotion> soft = softest_motion(pair, *request.leader);
+    if (!soft) return {};
+    Proposal proposal;
+    const auto add = [&](const Pose& motion) {
+        proposal.hypotheses.push_back({motion * *request.leader, 2 * pair.voxel, Source::kSlide});
+    };
+    // Clear of the leader's own basin, so that only a free motion keeps its fit.
+    const double push = 1.3 * judge::kBasinVoxels * pair.voxel;
+    for (const double step : {push, -push}) add(small_motion(step * soft->mode.motion, soft->centre));
+    if (soft->mode.is_turn || soft->mode.ratio > kWeakShare) return proposal;
+    const Eigen::Vector3d axis = soft->mode.motion.tail<3>().normalized();
+    for (const float shift : sweep_faces(pair, *request.leader, axis.cast<float>()))
+        add(Pose(Eigen::Translation3d(shift * axis)));
+    return proposal;
+}
+
+}  // namespace gravreg

@@ -1,0 +1,363 @@
+// At each of some thousands of sites, both scans give a small patch, and the pose closes the gaps between the patches.
+//
+// A patch's centre weights each voxel by its point count, so it is the mean of the raw points. Unweighted centroids
+// would not do: where a surface runs along a voxel's face, the few noisy points that fall across it would count as
+// much as the many that do not. Both patches cover the same place and the gap is measured along their mean normal, so
+// the curvature of a trunk or a pipe cancels.
+#include "pipeline/refine/fine_fit.hpp"
+
+#include "base/parallel.hpp"
+#include "base/statistics.hpp"
+#include "kernels/eigen3.h"
+#include "pipeline/refine/fit_precision.hpp"
+#include "pipeline/refine/plane_equations.hpp"
+
+namespace gravreg {
+namespace {
+
+constexpr float kPatchVoxels = 2;
+constexpr std::size_t kMostNeighbours = 128;
+constexpr int kLeastPoints = 6;
+constexpr double kLeastWidth = 0.08;      // middle eigenvalue over the largest
+constexpr double kMostThickness = 0.25;   // least eigenvalue over the middle one
+constexpr float kLeastAgreement = 0.85F;  // cosine between the two normals
+
+constexpr std::size_t kWantedSites = 5000;
+constexpr float kLevelCosine = 0.94F;  // 20 degrees
+constexpr std::size_t kRoughKeptOneIn = 16;
+constexpr float kMostRangeRatio = 3;
+constexpr std::size_t kLeastSites = 12;
+constexpr int kMostRounds = 5;
+constexpr double kLooseShare = 0.01;  // of the overlap resists a motion that counts as loose
+constexpr double kFacingCosine = 0.7;
+constexpr std::size_t kLeastFaces = 3;
+constexpr std::size_t kBlock = 256;
+constexpr float kMostMedians = 8;   // over five standard deviations of Gaussian noise
+constexpr double kLeastRms = 1e-6;  // voxels: about what a float resolves
+
+struct Patch {
+    Eigen::Vector3f centre;
+    Eigen::Vector3f normal;
+    Eigen::Vector3f own_point;  ///< one of the scan's, near the centre
+    float variance;             ///< along the normal
+};
+
+std::optional<Patch> patch_at(const Pyramid& pyramid, const Eigen::Vector3f& site, float voxel) {
+    const Level& level = pyramid.at(voxel);
+    const PointIndex& index = *level.index;
+    const float radius = kPatchVoxels * level.voxel;
+    std::uint32_t places[kMostNeighbours];
+    const std::size_t count = index.kernels().within(&index.raw(), site.data(), radius, places, kMostNeighbours);
+    if (count < 3) return std::nullopt;
+
+    Patch patch{Eigen::Vector3f::Zero(), {}, {}, 0};
+    Eigen::Vector3f first = Eigen::Vector3f::Zero();
+    float second[6] = {};
+    float centre_weight = 0;
+    float point_weight = 0;
+    float highest = -1;
+    int points = 0;
+    for (std::size_t k = 0; k < count; ++k) {
+        const std::uint32_t id = index.raw().id[places[k]];
+        const Eigen::Vector3f offset = index.point_at(places[k]) - site;
+        const float taper = 1.001F - offset.squaredNorm() / (radius * radius);
+        patch.centre += taper * level.counts[id] * offset;
+        centre_weight += taper * level.counts[id];
+        Eigen::Vector3f own[GK_PICKS];
+        const int taken = pyramid.own_points(level, id, own);
+        for (int i = 0; i < taken; ++i) {
+            const Eigen::Vector3f d = own[i] - site;
+            const Eigen::Vector3f weighted = taper * d;
+            first += weighted;
+            for (int row = 0, m = 0; row < 3; ++row) {
+                for (int column = row; column < 3; ++column) second[m++] += weighted[row] * d[column];
+            }
+        }
+        point_weight += taper * static_cast<float>(taken);
+        points += taken;
+        if (taper > highest) {
+            highest = taper;
+            patch.own_point = own[0];
+        }
+    }
+    if (points < kLeastPoints) return std::nullopt;
+
+    first /= point_weight;
+    double covariance[6];
+    for (int row = 0, m = 0; row < 3; ++row) {
+        for (int column = row; column < 3; ++column, ++m)
+            covariance[m] = second[m] / point_weight - first[row] * first[column];
+    }
+    double values[3];
+    gk_eigenvalues(covariance, values);
+    if (values[1] < kLeastWidth * values[2] || values[0] > kMostThickness * values[1]) return std::nullopt;
+    Eigen::Vector3d normal;
+    gk_eigenvector(covariance, values[0], normal.data());
+    patch.centre = site + patch.centre / centre_weight;
+    patch.normal = normal.cast<float>();
+    patch.variance = static_cast<float>(std::max(values[0], 0.0));
+    return patch;
+}
+
+/// Two patches of one place, each in its own scan's frame, with normals that point the same way.
+struct Link {
+    Patch moving;
+    Patch fixed;
+    Eigen::Vector3d normal;  ///< their mean, in the fixed frame
+    double variance;
+};
+
+/// Whether the scanners stood on opposite sides of a patch. They then saw two faces of one thing, such as a pole, and
+/// closing that gap would pull them together.
+bool parts_scanners(const Pair& pair, const Patch& fixed, const Motion& motion) {
+    const RangeImage *own = pair.fixed.view().scanner(), *other = pair.moving.view().scanner();
+    if (own == nullptr || other == nullptr) return false;
+    return fixed.normal.dot(own->viewpoint() - fixed.centre) *
+               fixed.normal.dot(motion(other->viewpoint()) - fixed.centre) <
+           0;
+}
+
+/// Takes the smallest patches that both scans fill.
+std::optional<Link> link_at(const Pair& pair, const Eigen::Vector3f& in_moving, const Eigen::Vector3f& in_fixed,
+                            const Motion& motion) {
+    for (const float voxel : {pair.voxel, 2 * pair.voxel, 4 * pair.voxel, 8 * pair.voxel}) {
+        const std::optional<Patch> fixed = patch_at(pair.fixed.pyramid(), in_fixed, voxel);
+        std::optional<Patch> moving = fixed ? patch_at(pair.moving.pyramid(), in_moving, voxel) : std::nullopt;
+        if (!moving) continue;
+        const float agreement = fixed->normal.dot(motion.turn * moving->normal);
+        if (std::abs(agreement) < kLeastAgreement || parts_scanners(pair, *fixed, motion)) return std::nullopt;
+        if (agreement < 0) moving->normal = -moving->normal;
+        const Eigen::Vector3f normal = (fixed->normal + motion.turn * moving->normal).normalized();
+        // Patches that diverge may not be one surface, as on a door that has swung. So the normals' disagreement, over
+        // the patch and the distance between the centres, adds to the doubt about the gap.
+        const float radius = kPatchVoxels * voxel;
+        const float apart2 = (motion(moving->centre) - fixed->centre).squaredNorm() + radius * radius;
+        return Link{*moving, *fixed, normal.cast<double>(),
+                    moving->variance + fixed->variance + (1 - std::abs(agreement)) * apart2};
+    }
+    return std::nullopt;
+}
+
+/// The samples of both scans that lie near the other scan, in the fixed frame.
+Points choose_sites(const Pair& pair, const Pose& pose) {
+    std::array<Points, 2> lists;
+    parallel_for(lists.size(), pair.settings.threads, 1, [&](std::size_t list) {
+        const bool from_moving = list == 0;
+        const ScanModel& onto = from_moving ? pair.fixed : pair.moving;
+        const Motion motion(from_moving ? pose : pose.inverse());
+        const ScanModel& from = from_moving ? pair.moving : pair.fixed;
+        std::size_t level_sites = 0, rough = 0;
+        // Samples crowd around their own scanner, where the other scan is sparsest, so those come last.
+        std::vector<Sample> samples = from.samples();
+        const RangeImage *own = from.view().scanner(), *other = onto.view().scanner();
+        if (own != nullptr && other != nullptr) {
+            std::stable_partition(samples.begin(), samples.end(), [&](const Sample& sample) {
+                return (motion(sample.point) - other->viewpoint()).norm() <
+                       kMostRangeRatio * (sample.point - own->viewpoint()).norm();
+            });
+        }
+        for (const Sample& sample : samples) {
+            if (lists[list].size() >= kWantedSites / 2) break;
+            // Ground is plentiful and holds only height and tilt, so it may not crowd out the rest.
+            const bool is_level = std::abs(sample.normal.z()) > kLevelCosine;
+            if (sample.shape == Shape::kLone || (is_level && level_sites >= kWantedSites / 6)) continue;
+            if (sample.shape == Shape::kRough && ++rough % kRoughKeptOneIn != 0) continue;
+            const Eigen::Vector3f place = motion(sample.point);
+            if (onto.view().faces_away(sample, place, motion.turn * sample.normal)) continue;
+            const Level& level = level_for(onto, place, pair.voxel);
+            if (!level.index->nearest(place, kPatchVoxels * level.voxel)) continue;
+            level_sites += is_level ? 1 : 0;
+            lists[list].push_back(from_moving ? place : sample.point);
+        }
+    });
+    Points sites;
+    for (const Points& list : lists) sites.insert(sites.end(), list.begin(), list.end());
+    return sites;
+}
+
+std::vector<Link> find_links(const Pair& pair, const Points& sites, const Pose& pose) {
+    const Motion forward(pose);
+    const Motion backward(pose.inverse());
+    std::vector<std::optional<Link>> found(sites.size());
+    parallel_for(sites.size(), pair.settings.threads, 64,
+                 [&](std::size_t i) { found[i] = link_at(pair, backward(sites[i]), sites[i], forward); });
+    std::vector<Link> links;
+    links.reserve(found.size());
+    for (const std::optional<Link>& link : found) {
+        if (link) links.push_back(*link);
+    }
+    return links;
+}
+
+double gap_of(const Link& link, const Pose& pose) {
+    return link.normal.dot(pose * link.moving.centre.cast<double>() - link.fixed.centre.cast<double>());
+}
+
+Eigen::Vector3d centre_of(const std::vector<Link>& links) {
+    Eigen::Vector3d sum = Eigen::Vector3d::Zero();
+    for (const Link& link : links) sum += link.fixed.centre.cast<double>();
+    return sum / static_cast<double>(links.size());
+}
+
+double typical_gap(const std::vector<Link>& links, const Pose& pose) {
+    std::vector<double> gaps(links.size());
+    for (std::size_t i = 0; i < links.size(); ++i) gaps[i] = std::abs(gap_of(links[i], pose));
+    return quantile(std::move(gaps), 0.5);
+}
+
+/// How much a link counts: less if its patches are rough, or its gap is beyond the tolerance.
+class Weighting {
+public:
+    Weighting(const Pair& pair, const std::vector<Link>& links) : least_gap_(pair.voxel / 1000) {
+        std::vector<double> variances(links.size());
+        for (std::size_t i = 0; i < links.size(); ++i) variances[i] = links[i].variance;
+        usual_variance_ = quantile(std::move(variances), 0.3) + least_gap_ * least_gap_;
+    }
+
+    double least_gap() const { return least_gap_; }
+    double least_tolerance(double typical_gap) const { return 3 * typical_gap + least_gap_; }
+    double operator()(const Link& link, double gap, double tolerance) const {
+        const double doubt = tolerance * tolerance + usual_variance_ + link.variance;
+        return 1 / (doubt * (1 + gap * gap / (tolerance * tolerance)));
+    }
+
+private:
+    double least_gap_;
+    double usual_variance_;
+};
+
+Vector6d row_of(const Link& link, const Eigen::Vector3d& centre) {
+    return plane_row(link.fixed.centre.cast<double>() - centre, link.normal);
+}
+
+std::optional<Mode> weakest_mode(const std::vector<Link>& links, const Pose& pose, const Eigen::Vector3d& centre) {
+    Stiffness stiffness;
+    for (const Link& link : links) {
+        stiffness.add(link.fixed.centre.cast<double>() - centre, link.fixed.normal.cast<double>(),
+                      pose.linear() * link.moving.normal.cast<double>());
+    }
+    return stiffness.softest();
+}
+
+/// Thousands of patches graze a loose motion, such as the slide along a tunnel. Each scanner sees their ribs and joints
+/// from its own side, and that bias does not average out. So if a few links face the motion, they alone set it.
+Pose held_by_faces(const std::vector<Link>& links, const std::vector<double>& weights, const Mode& mode,
+                   const Eigen::Vector3d& centre, const Pose& pose) {
+    const Vector6d motion = mode.motion * std::sqrt(static_cast<double>(links.size()));  // a link moves by about 1
+    double pull = 0, hold = 0;
+    std::size_t faces = 0;
+    for (std::size_t i = 0; i < links.size(); ++i) {
+        const double facing = row_of(links[i], centre).dot(motion);
+        if (std::abs(facing) < kFacingCosine) continue;
+        pull += weights[i] * facing * gap_of(links[i], pose);
+        hold += weights[i] * facing * facing;
+        ++faces;
+    }
+    return faces < kLeastFaces ? pose : small_motion(-pull / hold * motion, centre) * pose;
+}
+
+/// Reweighted least squares. The tolerance starts wide, so that the few links that hold a weak axis are not taken
+/// for outliers before they have had their say.
+Pose close_gaps(const Pair& pair, const std::vector<Link>& links, Pose pose, double tolerance) {
+    const Eigen::Vector3d centre = centre_of(links);
+    const Weighting weighting(pair, links);
+    const std::optional<Mode> weakest = weakest_mode(links, pose, centre);
+    std::vector<double> weights(links.size());
+    for (int settled = 0; settled < 3; tolerance /= 2) {
+        const double floor = weighting.least_tolerance(typical_gap(links, pose));
+        settled += tolerance <= floor ? 1 : 0;
+        tolerance = std::max(tolerance, floor);
+        std::vector<PlaneEquations> blocks((links.size() + kBlock - 1) / kBlock);
+        parallel_for(blocks.size(), pair.settings.threads, 1, [&](std::size_t block) {
+            PlaneEquations sum;
+            for (std::size_t i = block * kBlock; i < std::min(links.size(), (block + 1) * kBlock); ++i) {
+                const double gap = gap_of(links[i], pose);
+                weights[i] = weighting(links[i], gap, tolerance);
+                sum.add(row_of(links[i], centre), gap, weights[i]);
+            }
+            blocks[block] = sum;
+        });
+        for (std::size_t block = 1; block < blocks.size(); ++block) blocks[0].add(blocks[block]);
+        pose = blocks[0].solve(centre, 1e-5) * pose;
+        if (weakest && weakest->ratio < kLooseShare) pose = held_by_faces(links, weights, *weakest, centre, pose);
+    }
+    return pose;
+}
+
+void find_weakest(const std::vector<Link>& links, const Pose& pose, Fit& fit) {
+    const std::optional<Mode> weakest = weakest_mode(links, pose, fit.centre);
+    if (!weakest) return;
+    fit.weakest_strength = weakest->ratio;
+    fit.weakest_is_turn = weakest->is_turn;
+    fit.weakest_axis = (weakest->is_turn ? weakest->motion.head<3>() : weakest->motion.tail<3>()).normalized();
+}
+
+/// Leaves out edges and foliage, where the distance from a plane says nothing of the pose.
+double trimmed_rms(const std::vector<float>& residuals) {
+    const float most = kMostMedians * quantile(residuals, 0.5);
+    double sum = 0;
+    double count = 0;
+    for (const float residual : residuals) {
+        if (residual > most) continue;
+        sum += residual * residual;
+        ++count;
+    }
+    return count > 0 ? std::sqrt(sum / count) : 0;
+}
+
+Matrix6d precision_of(const Pair& pair, const std::vector<Link>& links, const Pose& pose,
+                      const Eigen::Vector3d& centre) {
+    const Weighting weighting(pair, links);
+    const double tolerance = weighting.least_tolerance(typical_gap(links, pose));
+    std::vector<SurfaceGap> gaps;
+    gaps.reserve(links.size());
+    for (const Link& link : links) {
+        const double gap = gap_of(link, pose);
+        gaps.push_back({link.fixed.centre.cast<double>() - centre, link.fixed.normal.cast<double>(),
+                        pose.linear() * link.moving.normal.cast<double>(), gap, weighting(link, gap, tolerance)});
+    }
+    return fit_precision(std::move(gaps), weighting.least_gap());
+}
+
+Fit describe_fit(const Pair& pair, std::vector<Link> links, const Pose& pose) {
+    Fit fit;
+    for (const Link& link : links) {
+        const double distance =
+            link.normal.dot(pose * link.moving.own_point.cast<double>() - link.fixed.centre.cast<double>());
+        if (std::abs(distance) <= pair.voxel) fit.residuals.push_back(static_cast<float>(std::abs(distance)));
+    }
+    fit.rms = std::max(trimmed_rms(fit.residuals), kLeastRms * pair.voxel);
+
+    const double closed = std::clamp(8 * typical_gap(links, pose), 0.1 * pair.voxel, 0.5 * pair.voxel);
+    const auto open = [&](const Link& link) { return std::abs(gap_of(link, pose)) > closed; };
+    links.erase(std::remove_if(links.begin(), links.end(), open), links.end());
+    if (links.size() < kLeastSites) return fit;
+    fit.centre = centre_of(links);
+    fit.weight = static_cast<double>(links.size());
+    fit.information = precision_of(pair, links, pose, fit.centre) * fit.rms * fit.rms / fit.weight;
+    find_weakest(links, pose, fit);
+    return fit;
+}
+
+}  // namespace
+
+FineFit fit_finely(const Pair& pair, const Pose& start) {
+    const Points sites = choose_sites(pair, start);
+    Pose pose = start;
+    std::vector<Link> links;
+    for (int round = 0; round < kMostRounds; ++round) {
+        links = find_links(pair, sites, pose);
+        if (links.size() < kLeastSites) return {pose, {}};
+        const Pose before = pose;
+        pose = close_gaps(pair, links, pose, pair.voxel / 2);
+        if (separation(pair.moving.view(), before, pose) < 0.03F * pair.voxel) break;
+    }
+    return {pose, describe_fit(pair, std::move(links), pose)};
+}
+
+Fit measure_fit(const Pair& pair, const Pose& pose) {
+    std::vector<Link> links = find_links(pair, choose_sites(pair, pose), pose);
+    return links.size() < kLeastSites ? Fit{} : describe_fit(pair, std::move(links), pose);
+}
+
+}  // namespace gravreg

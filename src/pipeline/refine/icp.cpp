@@ -1,0 +1,126 @@
+#include "pipeline/refine/icp.hpp"
+
+namespace gravreg {
+namespace {
+
+constexpr std::size_t kLeastContacts = 12;
+/// Through a doorway, few of a scan's samples are in the other's view.
+constexpr std::size_t kMostTriedForEach = 10;
+constexpr double kDamping = 1e-3;
+
+/// In the fixed frame. The distance is that of the moving side from the fixed one.
+struct Contact {
+    Eigen::Vector3f place;
+    Eigen::Vector3f normal;
+    float distance;
+};
+
+using SampleList = std::vector<const Sample*>;
+
+std::optional<Eigen::Vector3f> partner_of(const ScanModel& onto, const Eigen::Vector3f& place, float reach) {
+    const Level& level = level_for(onto, place, reach / 2);
+    return level.index->nearest(place, 2 * level.voxel);
+}
+
+/// The first samples of `from` that the other scanner could have seen, and that have a partner.
+SampleList shared_samples(const ScanModel& from, const ScanModel& onto, const Pose& onto_from, float reach,
+                          std::size_t wanted) {
+    const Motion motion(onto_from);
+    const RangeImage* scanner = onto.view().scanner();
+    const std::size_t most = std::min(from.samples().size(), kMostTriedForEach * wanted);
+    SampleList shared;
+    for (std::size_t i = 0; i < most && shared.size() < wanted; ++i) {
+        const Sample& sample = from.samples()[i];
+        const Eigen::Vector3f place = motion(sample.point);
+        if (sample.shape == Shape::kLone || onto.view().faces_away(sample, place, motion.turn * sample.normal))
+            continue;
+        if (scanner != nullptr && scanner->hides(place, 2 * reach)) continue;
+        if (partner_of(onto, place, reach)) shared.push_back(&sample);
+    }
+    return shared;
+}
+
+/// Pairs samples with the centroids of `onto`. Only the samples need normals.
+void find_contacts(const SampleList& samples, const ScanModel& onto, const Pose& onto_from, float reach,
+                   std::vector<Contact>& contacts) {
+    const Motion motion(onto_from);
+    for (const Sample* sample : samples) {
+        const Eigen::Vector3f place = motion(sample->point);
+        const std::optional<Eigen::Vector3f> partner = partner_of(onto, place, reach);
+        if (!partner) continue;
+        const Eigen::Vector3f normal = motion.turn * sample->normal;
+        contacts.push_back({place, normal, normal.dot(place - *partner)});
+    }
+}
+
+Eigen::Vector3d centre_of(const std::vector<Contact>& contacts) {
+    Eigen::Vector3d sum = Eigen::Vector3d::Zero();
+    for (const Contact& contact : contacts) sum += contact.place.cast<double>();
+    return sum / static_cast<double>(contacts.size());
+}
+
+/// The contacts of both scans' samples, in the fixed frame.
+void find_all_contacts(const Pair& pair, const SampleList& of_moving, const SampleList& of_fixed, const Pose& pose,
+                       float reach, std::vector<Contact>& contacts) {
+    contacts.clear();
+    find_contacts(of_fixed, pair.moving, pose.inverse(), reach, contacts);
+    const Motion motion(pose);
+    for (Contact& contact : contacts)
+        contact = {motion(contact.place), motion.turn * contact.normal, -contact.distance};
+    find_contacts(of_moving, pair.fixed, pose, reach, contacts);
+}
+
+/// Returns how far the contacts moved, as a root mean square.
+double close_contacts(const std::vector<Contact>& contacts, float reach, Pose& pose) {
+    if (contacts.size() < kLeastContacts) return 0;
+    const Eigen::Vector3d centre = centre_of(contacts);
+    PlaneEquations equations;
+    for (const Contact& contact : contacts) {
+        const double miss = 2 * contact.distance / reach;
+        equations.add(plane_row(contact.place.cast<double>() - centre, contact.normal.cast<double>()), contact.distance,
+                      1 / ((1 + miss * miss) * (1 + miss * miss)));
+    }
+    const Pose change = equations.solve(centre, kDamping);
+    pose = change * pose;
+    const Motion moved(change);
+    double sum = 0;
+    for (const Contact& contact : contacts) sum += (moved(contact.place) - contact.place).squaredNorm();
+    return std::sqrt(sum / static_cast<double>(contacts.size()));
+}
+
+}  // namespace
+
+Pose run_icp(const Pair& pair, const Pose& start, float reach, float final_reach, const IcpEffort& effort) {
+    Pose pose = start;
+    std::vector<Contact> contacts;
+    for (reach = std::max(reach, final_reach);; reach = std::max(reach / 2, final_reach)) {
+        const SampleList of_fixed = shared_samples(pair.fixed, pair.moving, pose.inverse(), reach, effort.contacts);
+        const SampleList of_moving = shared_samples(pair.moving, pair.fixed, pose, reach, effort.contacts);
+        for (int i = 0; i < effort.steps; ++i) {
+            find_all_contacts(pair, of_moving, of_fixed, pose, reach, contacts);
+            if (close_contacts(contacts, reach, pose) < 0.04 * reach) break;
+        }
+        if (reach == final_reach) return pose;
+    }
+}
+
+std::optional<SoftMotion> softest_motion(const Pair& pair, const Pose& pose) {
+    const float reach = 2 * pair.voxel;
+    std::vector<Contact> contacts;
+    find_all_contacts(pair, shared_samples(pair.moving, pair.fixed, pose, reach, kFullIcp.contacts),
+                      shared_samples(pair.fixed, pair.moving, pose.inverse(), reach, kFullIcp.contacts), pose, reach,
+                      contacts);
+    if (contacts.size() < kLeastContacts) return {};
+    const Eigen::Vector3d centre = centre_of(contacts);
+    Stiffness stiffness;
+    for (const Contact& contact : contacts) {
+        const Eigen::Vector3d normal = contact.normal.cast<double>();
+        stiffness.add(contact.place.cast<double>() - centre, normal, normal);
+    }
+    std::optional<Mode> mode = stiffness.softest();
+    if (!mode) return std::nullopt;
+    mode->motion *= std::sqrt(static_cast<double>(contacts.size()));
+    return SoftMotion{*mode, centre};
+}
+
+}  // namespace gravreg

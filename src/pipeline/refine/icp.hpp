@@ -1,0 +1,29 @@
+// Point-to-plane ICP between samples and voxel centroids: quick, and good to a fraction of a voxel.
+#pragma once
+
+#include "pipeline/refine/plane_equations.hpp"
+#include "pipeline/scan/pair.hpp"
+
+namespace gravreg {
+
+struct IcpEffort {
+    std::size_t contacts;  ///< wanted from each scan
+    int steps;             ///< at each reach
+};
+
+constexpr IcpEffort kCheapIcp{100, 3};
+constexpr IcpEffort kFullIcp{500, 8};
+
+/// `reach` is how far from their partners the points may be at first. It is halved until it is `final_reach`.
+Pose run_icp(const Pair& pair, const Pose& start, float reach, float final_reach, const IcpEffort& effort);
+
+/// The motion that the overlap resists least, in the fixed frame.
+struct SoftMotion {
+    Mode mode;  ///< scaled to move the overlap by 1, as a root mean square
+    Eigen::Vector3d centre;
+};
+
+/// None without overlap.
+std::optional<SoftMotion> softest_motion(const Pair& pair, const Pose& pose);
+
+}  // namespace gravreg

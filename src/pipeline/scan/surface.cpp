@@ -1,0 +1,73 @@
+#include <map>
+
+#include "pipeline/scan/surface.hpp"
+
+namespace gravreg {
+namespace {
+
+constexpr float kReachSpacings = 2;
+
+}  // namespace
+
+SampleIndex::SampleIndex(const std::vector<Sample>& samples, const Eigen::Vector3f& centre, bool portable)
+    : centre_(centre) {
+    std::map<float, float> furthest;  // by spacing
+    std::vector<float> ranges(samples.size());
+    for (std::size_t i = 0; i < samples.size(); ++i) {
+        ranges[i] = (samples[i].point - centre).norm();
+        float& range = furthest[samples[i].spacing];
+        range = std::max(range, ranges[i]);
+    }
+    float near = 0;
+    for (const auto& [spacing, far] : furthest) {
+        const float reach = kReachSpacings * spacing;
+        Shell shell{spacing, far * far, {}, nullptr};
+        Points points;
+        for (std::uint32_t i = 0; i < samples.size(); ++i) {
+            if (ranges[i] < near - reach || ranges[i] > far + reach) continue;
+            shell.numbers.push_back(i);
+            points.push_back(samples[i].point);
+        }
+        shell.index = std::make_unique<PointIndex>(points, spacing, portable);
+        shells_.push_back(std::move(shell));
+        near = far;
+    }
+}
+
+const SampleIndex::Shell* SampleIndex::shell_of(const Eigen::Vector3f& place) const {
+    const float range2 = (place - centre_).squaredNorm();
+    for (const Shell& shell : shells_) {
+        if (range2 <= shell.far2) return &shell;
+    }
+    return shells_.empty() ? nullptr : &shells_.back();
+}
+
+std::int32_t SampleIndex::nearest(const Eigen::Vector3f& place) const {
+    const Shell* shell = shell_of(place);
+    if (shell == nullptr) return -1;
+    const PointIndex& index = *shell->index;
+    const std::int32_t found = index.kernels().nearest(&index.raw(), place.data(), kReachSpacings * shell->spacing);
+    return found < 0 ? -1 : static_cast<std::int32_t>(shell->numbers[index.raw().id[found]]);
+}
+
+void SampleIndex::within(const Eigen::Vector3f& place, std::vector<std::uint32_t>& found) const {
+    constexpr std::size_t kMost = 64;
+    found.clear();
+    const Shell* shell = shell_of(place);
+    if (shell == nullptr) return;
+    const PointIndex& index = *shell->index;
+    std::uint32_t places[kMost];
+    const std::size_t count =
+        index.kernels().within(&index.raw(), place.data(), kReachSpacings * shell->spacing, places, kMost);
+    for (std::size_t i = 0; i < count; ++i) found.push_back(shell->numbers[index.raw().id[places[i]]]);
+}
+
+std::size_t SampleIndex::memory_bytes() const {
+    std::size_t bytes = 0;
+    for (const Shell& shell : shells_) {
+        bytes += shell.numbers.size() * sizeof(std::uint32_t) + gk_index_bytes(&shell.index->raw());
+    }
+    return bytes;
+}
+
+}  // namespace gravreg

@@ -1,0 +1,67 @@
+// The samples of a scan on which poses are refined and judged.
+#pragma once
+
+#include "pipeline/scan/range_image.hpp"
+
+namespace gravreg {
+
+/// Nearer than this to grazing, an error in the normal or the scanner's position could turn a surface round.
+constexpr float kLeastSidedCosine = 0.05F;
+
+enum class Shape : std::uint8_t {
+    kSmooth,  ///< part of a surface
+    kPole,    ///< an upright line; the normal is level, and faces the viewpoint
+    kRough,   ///< foliage, clutter or an edge, whose normal means little
+    kLone,    ///< too few neighbours to tell; no normal
+};
+
+struct Sample {
+    Eigen::Vector3f point;
+    Eigen::Vector3f normal;
+    float spacing;        ///< to the next samples, where the scan is dense enough to have them
+    float thickness;      ///< standard deviation of the neighbours along the normal
+    std::uint16_t patch;  ///< a connected piece of one plane, or a clump of clutter
+    std::uint16_t plane;  ///< patches that lie in one plane share it
+    Shape shape;
+    bool sided;  ///< the normal points to the side that was seen
+    /// Smooth, and not edge-on to its own scanner, as the false points between an edge and its
+    /// background are.
+    bool solid;
+};
+
+/// Finds samples near a place, though they lie further apart with distance from the scanner.
+class SampleIndex {
+public:
+    SampleIndex() = default;
+    SampleIndex(const std::vector<Sample>& samples, const Eigen::Vector3f& centre, bool portable);
+
+    /// The number of the nearest sample within two spacings, or -1.
+    std::int32_t nearest(const Eigen::Vector3f& place) const;
+    /// Replaces `found` by the numbers of the samples within two spacings.
+    void within(const Eigen::Vector3f& place, std::vector<std::uint32_t>& found) const;
+    std::size_t memory_bytes() const;
+
+private:
+    /// The samples out to a range, from that of the shell before.
+    struct Shell {
+        float spacing;
+        float far2;
+        std::vector<std::uint32_t> numbers;
+        std::unique_ptr<PointIndex> index;
+    };
+    const Shell* shell_of(const Eigen::Vector3f& place) const;
+
+    Eigen::Vector3f centre_ = Eigen::Vector3f::Zero();
+    std::vector<Shell> shells_;
+};
+
+struct Surface {
+    /// Every prefix is spread over the scan, and gives small planes more than their share: they tell poses apart.
+    std::vector<Sample> samples;
+    std::size_t patches = 0;
+    std::size_t planes = 0;
+    std::vector<std::array<std::uint16_t, 2>> touching;  ///< pairs of patches, each once
+    SampleIndex index;
+};
+
+}  // namespace gravreg

@@ -1,0 +1,83 @@
+// Groups of scans, each held together by a tree of joins.
+#pragma once
+
+#include "site/survey/link.hpp"
+
+namespace gravreg::site {
+
+/// One way in which two scans may lie: a candidate of their pair.
+struct Join {
+    IndexPair scans;
+    Pose pose;  ///< between their local frames
+    std::size_t attempt = 0;
+    std::size_t candidate = 0;
+};
+
+class Forest {
+public:
+    explicit Forest(std::size_t scans) : groups_(scans), poses_(scans), joins_at_(scans) { update(); }
+
+    void add(const Join& join) {
+        joins_.push_back(join);
+        update();
+    }
+    void remove(const IndexPair& scans) {
+        const auto is_it = [&](const Join& join) { return join.scans == scans; };
+        joins_.erase(std::remove_if(joins_.begin(), joins_.end(), is_it), joins_.end());
+        update();
+    }
+
+    const std::vector<Join>& joins() const { return joins_; }
+    /// The numbers of the joins that a scan has.
+    const std::vector<std::size_t>& joins_at(std::size_t scan) const { return joins_at_[scan]; }
+    /// The first scan of its group.
+    std::size_t group(std::size_t scan) const { return groups_[scan]; }
+    const std::vector<std::size_t>& members(std::size_t scan) const { return members_[groups_[scan]]; }
+    bool apart(const IndexPair& scans) const { return groups_[scans.first] != groups_[scans.second]; }
+    /// Into the frame of its group's first scan.
+    const Pose& pose(std::size_t scan) const { return poses_[scan]; }
+    Pose between(const IndexPair& scans) const { return poses_[scans.second].inverse() * poses_[scans.first]; }
+
+    /// The pose of any pair across the two groups that `join` would bring together.
+    Pose under(const Join& join, const IndexPair& scans) const {
+        const Pose move = poses_[join.scans.second] * join.pose * poses_[join.scans.first].inverse();
+        const bool same_way = groups_[scans.first] == groups_[join.scans.first];
+        return poses_[scans.second].inverse() * (same_way ? move : move.inverse()) * poses_[scans.first];
+    }
+
+private:
+    void update() {
+        const std::size_t scans = groups_.size();
+        joins_at_.assign(scans, {});
+        members_.assign(scans, {});
+        for (std::size_t i = 0; i < joins_.size(); ++i) {
+            for (const std::size_t scan : {joins_[i].scans.first, joins_[i].scans.second}) joins_at_[scan].push_back(i);
+        }
+        groups_.assign(scans, scans);
+        for (std::size_t first = 0; first < scans; ++first) {
+            if (groups_[first] != scans) continue;
+            groups_[first] = first;
+            poses_[first] = Pose::Identity();
+            std::vector<std::size_t>& found = members_[first] = {first};
+            for (std::size_t next = 0; next < found.size(); ++next) {
+                const std::size_t scan = found[next];
+                for (const std::size_t number : joins_at_[scan]) {
+                    const Join& join = joins_[number];
+                    const std::size_t other = join.scans.first + join.scans.second - scan;
+                    if (groups_[other] != scans) continue;
+                    groups_[other] = first;
+                    poses_[other] = poses_[scan] * (other == join.scans.first ? join.pose : join.pose.inverse());
+                    found.push_back(other);
+                }
+            }
+        }
+    }
+
+    std::vector<Join> joins_;
+    std::vector<std::size_t> groups_;
+    std::vector<Pose> poses_;
+    std::vector<std::vector<std::size_t>> joins_at_;
+    std::vector<std::vector<std::size_t>> members_;
+};
+
+}  // namespace gravreg::site

@@ -1,0 +1,94 @@
+#include "site/survey/library.hpp"
+
+#include "pipeline/scan/stored_scan.hpp"
+
+namespace gravreg::site {
+
+void ScanLibrary::Shelf::touch(const std::shared_ptr<const void>& item, std::size_t bytes) {
+    // Work goes through a site place by place, so a large one needs no more at hand than a small one does.
+    constexpr std::size_t kMostItems = 20, kLeastItems = 2;
+    const std::lock_guard lock(mutex_);
+    items_.remove_if([&](const auto& entry) { return entry.first == item; });
+    items_.emplace_front(item, bytes);
+    std::size_t total = 0;
+    for (const auto& entry : items_) total += entry.second;
+    while (items_.size() > kMostItems || (total > most_bytes_ && items_.size() > kLeastItems)) {
+        total -= items_.back().second;
+        items_.pop_back();
+    }
+}
+
+ScanLibrary::ScanLibrary(const std::vector<ScanFile>& files, const SurveyStore& store, Settings settings,
+                         std::size_t most_bytes)
+    : files_(files),
+      store_(store),
+      settings_(std::move(settings)),
+      slots_(files.size()),
+      scans_(most_bytes / 8 * 7),
+      views_(most_bytes / 8) {}
+
+std::shared_ptr<const Scan> ScanLibrary::read(std::size_t scan) {
+    ++reads_;
+    const std::unique_ptr<io::ScanReader> reader = open_scan(files_[scan], settings_.read);
+    Timings unused;
+    auto loaded = std::make_shared<const Scan>(*reader, settings_, unused);
+    Sketch sketch = sketch_of(*loaded);
+    sketch.capture_time = reader->header().capture_time;
+    store_.keep_sketch(scan, sketch);
+    store_.keep_part(scan, ScanPart::kCells, pack_scan(*loaded, store_.stamp(scan)));
+    store_.keep_part(scan, ScanPart::kView, pack_view(loaded->model().view(), store_.stamp(scan)));
+    slots_[scan].view = loaded->model().shared_view();
+    slots_[scan].scan = loaded;
+    scans_.touch(loaded, loaded->memory_bytes());
+    return loaded;
+}
+
+std::shared_ptr<const View> ScanLibrary::stored_view(std::size_t scan) {
+    std::shared_ptr<const View> view = slots_[scan].view.lock();
+    if (!view) view = unpack_view(store_.part(scan, ScanPart::kView), store_.stamp(scan), settings_.portable);
+    slots_[scan].view = view;
+    return view;
+}
+
+ScanLibrary::Opened ScanLibrary::open(std::size_t scan) {
+    const std::lock_guard lock(slots_[scan].mutex);
+    Opened opened;
+    std::shared_ptr<const View> view = stored_view(scan);
+    std::optional<Sketch> sketch = view ? store_.sketch(scan) : std::nullopt;
+    if (!sketch) {
+        opened.was_read = true;
+        try {
+            view = read(scan)->model().shared_view();
+        } catch (const StoreError&) {
+            throw;
+        } catch (const io::FileError& error) {
+            opened.station.error = error.what();
+            return opened;
+        }
+        sketch = store_.sketch(scan).value_or(Sketch());
+    }
+    opened.station = station_from(*sketch, *view);
+    opened.warnings = std::move(sketch->warnings);
+    return opened;
+}
+
+std::shared_ptr<const Scan> ScanLibrary::scan(std::size_t scan) {
+    const std::lock_guard lock(slots_[scan].mutex);
+    std::shared_ptr<const Scan> held = slots_[scan].scan.lock();
+    if (!held)
+        held = unpack_scan(store_.part(scan, ScanPart::kCells), store_.stamp(scan), stored_view(scan), settings_);
+    if (!held) return read(scan);
+    slots_[scan].scan = held;
+    scans_.touch(held, held->memory_bytes());
+    return held;
+}
+
+std::shared_ptr<const View> ScanLibrary::view(std::size_t scan) {
+    const std::lock_guard lock(slots_[scan].mutex);
+    std::shared_ptr<const View> held = stored_view(scan);
+    if (!held) held = read(scan)->model().shared_view();
+    views_.touch(held, held->memory_bytes());
+    return held;
+}
+
+}  // namespace gravreg::site

@@ -1,0 +1,131 @@
+#include "site/survey/priors.hpp"
+
+#include <set>
+
+#include "site/survey/site_constants.hpp"
+
+namespace gravreg::site {
+namespace {
+
+constexpr double kRoughDegrees = 8;  // two scans' errors together
+constexpr double kRoughVoxels = 40;
+
+/// A pose from a file may be rounded. The correction leaves the scan where it was.
+Pose rigid(Pose pose) {
+    pose.linear() = Eigen::Quaterniond(pose.linear()).normalized().toRotationMatrix();
+    return pose;
+}
+
+}  // namespace
+
+Priors::Priors(const std::vector<Station>& stations, const Steering& steering)
+    : stations_(stations), steering_(steering), places_(stations.size()), rough_(stations.size()) {
+    std::set<double> times;
+    Eigen::AlignedBox3d spread;
+    std::size_t posed = 0;
+    double voxel = 0;
+    for (std::size_t scan = 0; scan < stations.size(); ++scan) {
+        const Station& station = stations[scan];
+        if (!station.usable) continue;
+        order_.push_back(scan);
+        if (station.capture_time) times.insert(*station.capture_time);
+        const std::optional<Pose> rough = steering.rough_poses.empty() ? std::nullopt : steering.rough_poses[scan];
+        if (!rough) continue;
+        const Pose pose = rigid(*rough * station.file_from_local);
+        rough_[scan] = pose;
+        if (!station.scanner_known) continue;
+        spread.extend(pose * station.position);
+        voxel = std::max<double>(voxel, station.outline.voxel);
+        ++posed;
+    }
+    if (times.size() == order_.size()) {
+        std::sort(order_.begin(), order_.end(),
+                  [&](std::size_t a, std::size_t b) { return stations[a].capture_time < stations[b].capture_time; });
+    }
+    for (std::size_t place = 0; place < order_.size(); ++place) places_[order_[place]] = place;
+    idle_ = posed > 1 && spread.sizes().norm() < voxel;
+    if (idle_) rough_.assign(stations.size(), std::nullopt);
+}
+
+std::size_t Priors::steps_apart(const IndexPair& scans) const {
+    const auto [later, earlier] = ordered(places_[scans.first], places_[scans.second]);
+    return later - earlier;
+}
+
+bool Priors::is_order_shown(const Forest& forest) const {
+    const auto in_turn = [&](const Join& join) { return steps_apart(join.scans) <= kOrderWindow; };
+    const auto joined = static_cast<double>(std::count_if(forest.joins().begin(), forest.joins().end(), in_turn));
+    if (order_.size() <= kOrderWindow + 1 || joined < kOrderShare * static_cast<double>(order_.size() - 1))
+        return false;
+
+    // Along a corridor, or among twins, scans in any order join. But in their own order, few have an older station
+    // that is both nearer than the recent ones and shares more with them, which one on another storey does not.
+    struct Best {
+        double distance = INFINITY;
+        double sight = 0;
+    };
+    std::size_t tested = 0, out_of_turn = 0;
+    for (std::size_t place = 0; place < order_.size(); ++place) {
+        const std::size_t scan = order_[place];
+        Best recent, older;
+        for (const std::size_t other : forest.members(scan)) {
+            if (places_[other] >= place) continue;
+            const Station &source = stations_[scan], &target = stations_[other];
+            const Pose pose = forest.between({scan, other});
+            const bool is_recent = place - places_[other] <= kOrderWindow;
+            // A recent one on the very same spot may be a twin, and truly anywhere.
+            if (is_recent && same_spot(source, target, pose) >= kStacked) continue;
+            Best& best = is_recent ? recent : older;
+            best.distance = std::min(best.distance, (pose * source.position - target.position).norm());
+            best.sight = std::max(best.sight, shared_sight(source, target, pose));
+        }
+        tested += older.sight > 0 ? 1 : 0;
+        out_of_turn += older.distance < recent.distance && older.sight > recent.sight ? 1 : 0;
+    }
+    return out_of_turn <= 1 + tested / kStationsPerLoop;
+}
+
+std::optional<Pose> Priors::rough_pose(const IndexPair& scans) const {
+    const std::optional<Pose>&source = rough_[scans.first], &target = rough_[scans.second];
+    if (!source || !target) return std::nullopt;
+    return target->inverse() * *source;
+}
+
+bool Priors::agrees(const IndexPair& scans, const Pose& pose, const Pose& rough) const {
+    const Station &source = stations_[scans.first], &target = stations_[scans.second];
+    const double baseline = (rough * source.position - target.position).norm();
+    const double slack =
+        kRoughVoxels * std::max(source.outline.voxel, target.outline.voxel) + kRoughDegrees / 2 * kDegree * baseline;
+    return rotation_error_deg(pose, rough) < kRoughDegrees &&
+           (pose * source.position - rough * source.position).norm() < slack;
+}
+
+double Priors::odds(const Join& join) const {
+    const std::optional<Pose> rough = rough_pose(join.scans);
+    bool given = rough && agrees(join.scans, join.pose, *rough);
+    for (const LinkRequest& request : steering_.requested) {
+        given = given || (request.scans == join.scans && request.pose &&
+                          agrees(join.scans, join.pose, rigid(local_pose(stations_, join.scans, *request.pose))));
+    }
+    const bool in_turn = order_holds_ && steps_apart(join.scans) <= kOrderWindow &&
+                         in_sight(stations_[join.scans.first], stations_[join.scans.second], join.pose);
+    return given ? kGivenPoseOdds : in_turn ? kOrderOdds : 0;
+}
+
+double Priors::odds(const Forest& forest, const Join& join) const {
+    const auto witnesses = [&](std::size_t side, std::size_t other) {
+        const std::vector<std::size_t>& members = forest.members(side);
+        return std::count_if(members.begin(), members.end(), [&](std::size_t scan) {
+            const IndexPair scans = ordered(scan, other);
+            const std::optional<Pose> rough = rough_pose(scans);
+            return rough && agrees(scans, forest.under(join, scans), *rough);
+        });
+    };
+    // One rough pose may be a blunder, but hardly one that its whole group shares. They drift together, though, so
+    // they multiply the odds by their number, and not by each other's odds.
+    const auto [first, second] = join.scans;
+    const auto least = std::min(witnesses(first, second), witnesses(second, first));
+    return odds(join) + std::log(std::max(static_cast<double>(least), 1.0));
+}
+
+}  // namespace gravreg::site

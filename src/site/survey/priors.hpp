@@ -1,0 +1,43 @@
+// What is likely before the points are looked at: from the order of capture, and from poses that the user gave.
+#pragma once
+
+#include "site/survey/forest.hpp"
+#include "site/survey/steering.hpp"
+
+namespace gravreg::site {
+
+class Priors {
+public:
+    Priors(const std::vector<Station>& stations, const Steering& steering);
+
+    /// The usable scans: by their stored times if each has its own, and else as they are named.
+    const std::vector<std::size_t>& order() const { return order_; }
+    std::size_t steps_apart(const IndexPair& scans) const;
+    /// From now on, a station is expected in sight of one that was set up shortly before it.
+    void trust_order() { order_holds_ = true; }
+    /// Whether the joins so far show that the scans were taken in their order.
+    bool is_order_shown(const Forest& forest) const;
+
+    /// Between local frames, if both scans have a rough pose.
+    std::optional<Pose> rough_pose(const IndexPair& scans) const;
+    /// Whether a pose is as near to the rough one as a few degrees and decimetres allow.
+    bool agrees(const IndexPair& scans, const Pose& pose, const Pose& rough) const;
+    /// They put all scanners in one place, as the poses of unregistered scans do, and so were dropped.
+    bool rough_poses_are_idle() const { return idle_; }
+
+    /// In log odds.
+    double odds(const Join& join) const;
+    /// The same, with what the rough poses of the other scans in the two groups add.
+    double odds(const Forest& forest, const Join& join) const;
+
+private:
+    const std::vector<Station>& stations_;
+    const Steering& steering_;
+    std::vector<std::size_t> order_;
+    std::vector<std::size_t> places_;         ///< of each scan in the order
+    std::vector<std::optional<Pose>> rough_;  ///< local frames into the shared one
+    bool order_holds_ = false;
+    bool idle_ = false;
+};
+
+}  // namespace gravreg::site

@@ -1,0 +1,30 @@
+// What a site adds to the judge's tuned numbers. docs/survey.md has the model.
+#pragma once
+
+#include <cstddef>
+
+namespace gravreg::site {
+
+/// Log odds, for each thing that two scans agree on and a third sees through, beyond what the site's own rate of change
+/// explains. Such things seldom move, and they are all that tells twin rooms apart.
+constexpr double kFixedConflictCost = 10;
+/// Of the range to their nearer surfaces: two scanners this close stand on one spot, as twins laid on each other do.
+/// From twice as far they are neighbours, and such things are mostly the worlds that two of them saw in one mirror.
+constexpr double kSameSpotShare = 0.45;
+/// A join may show this many times the site's usual rate of such change at no cost.
+constexpr double kUsualChangeSlack = 3;
+/// Hits, as if seen without any change: they keep the first few joins from setting the site's rates alone.
+constexpr double kPriorHits = 100;
+
+/// Log odds for a pose that the user gave: with it, a pose needs only to be as good as its rivals.
+constexpr double kGivenPoseOdds = 12;
+/// Log odds for a station in sight of a recent one, once the site has shown that it was scanned so.
+constexpr double kOrderOdds = 6;
+/// Stations: how far back "recent" goes. A surveyor returns to a corridor after a room on either side.
+constexpr std::size_t kOrderWindow = 3;
+/// The share of scans that must join their neighbours in the order, for it to count.
+constexpr double kOrderShare = 0.7;
+/// Stations. A walk may come back to an older one once, and once more for each so many, without its order failing.
+constexpr std::size_t kStationsPerLoop = 10;
+
+}  // namespace gravreg::site

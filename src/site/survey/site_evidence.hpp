@@ -1,0 +1,49 @@
+// What two groups of scans say of a way to join them: each scan against all that the other group has near it.
+#pragma once
+
+#include "pipeline/judge/evidence.hpp"
+#include "site/survey/forest.hpp"
+#include "site/survey/workbench.hpp"
+
+namespace gravreg::site {
+
+/// In the units of Evidence. What a scan's own group saw through has moved or is a reflection, and is left out.
+struct GroupEvidence {
+    double hits = 0;
+    double conflicts = 0;
+    /// Of the conflicts, those on things that two scans of one group agree on, which therefore stand still.
+    double fixed_conflicts = 0;
+    double further_hits = 0;  ///< of the hits, those beyond the two scans that have most
+    double hits_apart = 0;    ///< of the hits, those that remain without the scans that would share a spot
+};
+
+/// Remembers its answers between runs.
+class SiteEvidence {
+public:
+    explicit SiteEvidence(Workbench& bench);
+
+    /// The join's scans are in different groups, here and below.
+    GroupEvidence weigh(const Forest& forest, const Join& join);
+    /// The log odds that dense points add for one join against another of the same two groups.
+    double contest(const Forest& forest, const Join& first, const Join& second);
+    void save() const;
+
+private:
+    struct Sighting {
+        IndexPair scans;
+        Pose pose;
+    };
+    using Observations = std::array<std::vector<Observation>, 2>;  ///< of the source's samples, and of the target's
+    using Answer = std::array<double, 5>;
+
+    std::vector<Sighting> sightings(const Forest& forest, const Join& join) const;
+    std::string name_of(const Sighting& sighting) const;
+    Observations observe_pair(const Sighting& sighting);
+    GroupEvidence sum_sightings(const Forest& forest, const std::vector<Sighting>& across);
+
+    Workbench& bench_;
+    std::map<std::string, Answer> answers_;
+    std::map<std::string, Observations> of_joins_;
+};
+
+}  // namespace gravreg::site

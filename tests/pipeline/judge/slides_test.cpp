@@ -1,0 +1,52 @@
+// A straight tunnel, where only a few things fix the slide along it.
+#include <gtest/gtest.h>
+
+#include "pipeline/judge/contest.hpp"
+#include "pipeline/judge/rivals.hpp"
+#include "pipeline/prepared.hpp"
+#include "pipeline/refine/fine_fit.hpp"
+
+namespace gravreg::test {
+namespace {
+
+/// Both files are in the tunnel's frame.
+class Tunnel : public testing::Test {
+protected:
+    static std::unique_ptr<Scan> scan_at(double x, double y) {
+        Room tunnel{120, {{{49, 0, 0.5}, {49.7, 1, 2}}, {{58, 6.4, 1}, {58.8, 7, 1.8}}, {{71, 6, 0.5}, {71.5, 7, 2}}}};
+        for (int rib = 30; rib < 50; ++rib) {
+            tunnel.things.push_back({{1.5 * rib, 0, 0}, {1.5 * rib + 0.08, 0.03, 3}});
+            tunnel.things.push_back({{1.5 * rib, 6.97, 0}, {1.5 * rib + 0.08, 7, 3}});
+        }
+        return prepared(cropped(tunnel.scan(x, y, 0.4), 30), Pose(Eigen::Translation3d(x, y, 1.5)));
+    }
+
+    Pose slid_by(double shift) const {
+        return fixed_->file_from_local().inverse() * Eigen::Translation3d(shift, 0, 0) * moving_->file_from_local();
+    }
+
+    double error_of(const Pose& pose) const { return separation(pair_.moving.view(), pose, slid_by(0)); }
+
+    std::unique_ptr<Scan> moving_ = scan_at(65.3, 3.9);
+    std::unique_ptr<Scan> fixed_ = scan_at(55, 3.2);
+    Settings settings_;
+    Pair pair_{moving_->model(), fixed_->model(), settings_};
+};
+
+TEST_F(Tunnel, WhatAWrongSlideLeavesInTheOpenProposesTheTrueOne) {
+    for (const double shift : {-6.0, 4.5}) {
+        Timings timings;
+        const auto conflicts = std::make_shared<Conflicts>(find_conflicts(pair_, slid_by(shift)));
+        const Proposal proposal = propose_from_conflicts({pair_, 0, slid_by(shift), timings, {conflicts}});
+        ASSERT_FALSE(proposal.hypotheses.empty()) << shift;
+        EXPECT_LT(error_of(proposal.hypotheses[0].pose), proposal.hypotheses[0].reach) << shift;
+    }
+}
+
+TEST_F(Tunnel, RibsSeenFromOppositeSidesDoNotPullTheScansAlongIt) {
+    for (const double shift : {-0.03, 0.03})
+        EXPECT_LT(error_of(fit_finely(pair_, slid_by(shift)).pose), 0.002) << shift;
+}
+
+}  // namespace
+}  // namespace gravreg::test

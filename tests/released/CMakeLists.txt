@@ -1,0 +1,2 @@
+gravreg_add_test(released SOURCES released_test.cpp LIBRARIES nlohmann_json::nlohmann_json)
+add_dependencies(released_tests gravreg_program)

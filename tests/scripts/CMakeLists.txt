@@ -1,0 +1,1 @@
+gravreg_add_test(scripts SOURCES sbatch_test.cpp)
