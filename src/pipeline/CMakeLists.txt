@@ -21,6 +21,7 @@ add_library(gravreg_pipeline STATIC
     judge/contest.cpp
     judge/evidence.cpp
     judge/observe.cpp
+    judge/relief.cpp
     judge/slides.cpp
     judge/symmetries.cpp
     judge/verdict.cpp
@@ -36,6 +37,7 @@ add_library(gravreg_pipeline STATIC
     refine/icp.cpp
     refine/overlap.cpp
     refine/plane_equations.cpp
+    scan/mirrors.cpp
     scan/patches.cpp
     scan/pyramid.cpp
     scan/range_image.cpp

@@ -15,7 +15,7 @@ Outcome search_pose(const Pair& pair, const AlignTask& task, Timings& timings) {
     };
     const auto challenge_leader = [&] {
         while (candidates.has_new_leader()) {
-            candidates.add({ask(propose_from_symmetries), ask(propose_slides)});
+            candidates.add({ask(propose_from_symmetries), ask(propose_slides), ask(propose_from_relief)});
             candidates.add({ask(propose_from_conflicts)});
         }
     };

@@ -4,6 +4,7 @@
 
 #include "base/parallel.hpp"
 #include "pipeline/judge/constants.hpp"
+#include "pipeline/judge/relief.hpp"
 #include "pipeline/refine/icp.hpp"
 
 namespace gravreg {
@@ -148,8 +149,9 @@ void CandidateSet::contest() {
     if (ranking_.empty()) return;
     // Samples hardly tell slides apart, and favour the one that brings the scanners together. So every slide is close.
     const double least = std::max(ranking_[0].score - judge::kThreshold, 0.0);
+    const bool all_slide = both_have_relief(pair_);
     const auto is_close = [&](const WeighedPose& rival) {
-        return rival.score > (rival.origin.source == Source::kSlide ? 0 : least);
+        return rival.score > (all_slide || rival.origin.source == Source::kSlide ? 0 : least);
     };
     const auto close = static_cast<std::size_t>(std::stable_partition(ranking_.begin() + 1, ranking_.end(), is_close) -
                                                 ranking_.begin());
@@ -158,12 +160,14 @@ void CandidateSet::contest() {
     const int threads = pair_.settings.threads;
     parallel_for(close, threads, 1, [&](std::size_t k) {
         WeighedPose& candidate = ranking_[k];
-        if (!candidate.conflicts)
-            candidate.conflicts = std::make_shared<Conflicts>(find_conflicts(pair_, candidate.pose));
+        if (candidate.conflicts) return;
+        candidate.conflicts = std::make_shared<Conflicts>(find_conflicts(pair_, candidate.pose));
+        candidate.holding = holding_odds(pair_, candidate.pose);
     });
     const auto odds = [&](std::size_t a, std::size_t b) {
         return contest_odds(count_resolved(pair_, *ranking_[b].conflicts, ranking_[a].pose),
-                            count_resolved(pair_, *ranking_[a].conflicts, ranking_[b].pose));
+                            count_resolved(pair_, *ranking_[a].conflicts, ranking_[b].pose)) +
+               ranking_[a].holding - ranking_[b].holding;
     };
     // The leader meets every close rival. If one beats it, that one meets them all in turn.
     std::vector<double> scores(close);

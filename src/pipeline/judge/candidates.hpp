@@ -15,6 +15,7 @@ struct WeighedPose {
     Hypothesis origin;                            ///< what it was first refined from
     std::shared_ptr<const SolverRun> solver_run;  ///< that proposed it, if one did
     std::shared_ptr<const Conflicts> conflicts;   ///< once a contest has needed them
+    double holding = 0;                           ///< its holding_odds, from then on
 };
 
 class CandidateSet {

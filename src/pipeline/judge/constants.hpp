@@ -28,7 +28,7 @@ constexpr float kSamplesPerPlane = 1.5F;
 /// Samples. A thing with this many seen through counts half. It is more, as stray points conflict and do not hit.
 constexpr float kSamplesPerObject = 6;
 /// A level plane, which lands under any yaw, counts this much. That rises to 1 at a slope of kSteepSine.
-constexpr float kLevelWeight = 0.13F;
+constexpr float kLevelWeight = 0.15F;
 constexpr float kSteepSine = 0.35F;
 /// Square voxels, about a door's area indoors. A plane counts with the logarithm of its area beyond this.
 constexpr float kObjectArea = 1000;

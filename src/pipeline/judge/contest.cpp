@@ -4,6 +4,7 @@
 
 #include "pipeline/judge/constants.hpp"
 #include "pipeline/judge/evidence.hpp"
+#include "pipeline/judge/relief.hpp"
 
 namespace gravreg {
 namespace {
@@ -11,10 +12,6 @@ namespace {
 // These bound the work.
 constexpr std::size_t kMostTested = 150000;
 constexpr std::size_t kMostKept = 4000;
-
-const Level& dense_level(const ScanModel& scan, float voxel) {
-    return scan.pyramid().at(std::max(voxel, scan.pyramid().with_at_most(kMostTested).voxel));
-}
 
 Points seen_through(const ScanModel& from, const ScanModel& onto, const Pose& pose, float voxel) {
     Points found;
@@ -31,11 +28,9 @@ Points seen_through(const ScanModel& from, const ScanModel& onto, const Pose& po
         for (int k = 0; k < 6 && clear; ++k) {
             clear = free_space->clearance(place + (k % 2 == 0 ? voxel : -voxel) * Eigen::Vector3f::Unit(k / 2)) > 0;
         }
-        if (clear) found.push_back(point);
+        if (clear && !from.view().may_be_image(point)) found.push_back(point);
     }
-    const std::size_t stride = 1 + found.size() / kMostKept;
-    for (std::size_t i = 0; i * stride < found.size(); ++i) found[i] = found[i * stride];
-    found.resize((found.size() + stride - 1) / stride);
+    thin_to_most_kept(found);
     return found;
 }
 
@@ -80,9 +75,22 @@ double count_landing(const Pair& pair, const Points& points, const ScanModel& fr
 
 }  // namespace
 
+const Level& dense_level(const ScanModel& scan, float voxel) {
+    return scan.pyramid().at(std::max(voxel, scan.pyramid().with_at_most(kMostTested).voxel));
+}
+
+void thin_to_most_kept(Points& points) {
+    const std::size_t stride = 1 + points.size() / kMostKept;
+    for (std::size_t i = 0; i * stride < points.size(); ++i) points[i] = points[i * stride];
+    points.resize((points.size() + stride - 1) / stride);
+}
+
+Points moving_seen_through(const Pair& pair, const Pose& pose) {
+    return seen_through(pair.moving, pair.fixed, pose, pair.voxel);
+}
+
 Conflicts find_conflicts(const Pair& pair, const Pose& pose) {
-    return {seen_through(pair.moving, pair.fixed, pose, pair.voxel),
-            seen_through(pair.fixed, pair.moving, pose.inverse(), pair.voxel)};
+    return {moving_seen_through(pair, pose), seen_through(pair.fixed, pair.moving, pose.inverse(), pair.voxel)};
 }
 
 bool lands_on(const ScanModel& onto, const Eigen::Vector3f& place, float voxel) {
@@ -93,6 +101,14 @@ bool lands_on(const ScanModel& onto, const Eigen::Vector3f& place, float voxel) 
 double count_resolved(const Pair& pair, const Conflicts& conflicts, const Pose& pose) {
     return count_landing(pair, conflicts.of_moving, pair.moving, pair.fixed, pose) +
            count_landing(pair, conflicts.of_fixed, pair.fixed, pair.moving, pose.inverse());
+}
+
+double holding_odds(const Pair& pair, const Pose& pose) {
+    if (!both_have_relief(pair)) return 0;
+    const Points &of_moving = relief_of(pair.moving).points, &of_fixed = relief_of(pair.fixed).points;
+    const double things = std::min(count_landing(pair, of_moving, pair.moving, pair.fixed, pose),
+                                   count_landing(pair, of_fixed, pair.fixed, pair.moving, pose.inverse()));
+    return judge::kContestGain * std::log1p(things);
 }
 
 double contest_odds(double for_first, double for_second) {

@@ -12,13 +12,25 @@ struct Conflicts {
     Points of_fixed;
 };
 
+/// The level that holds a scan's dense points.
+const Level& dense_level(const ScanModel& scan, float voxel);
+
+/// Keeps as many, evenly, as a contest needs.
+void thin_to_most_kept(Points& points);
+
 Conflicts find_conflicts(const Pair& pair, const Pose& pose);
+/// Those of the moving scan alone.
+Points moving_seen_through(const Pair& pair, const Pose& pose);
 
 /// Whether a dense point, moved to `place`, lies on that scan.
 bool lands_on(const ScanModel& onto, const Eigen::Vector3f& place, float voxel);
 
 /// How many separate things among another pose's conflicts land under `pose`.
 double count_resolved(const Pair& pair, const Conflicts& conflicts, const Pose& pose);
+
+/// Where both scans slide on themselves, the log odds that a pose gains on one that lays only lining on lining. They
+/// rise ever more slowly with the things that land, as some of those repeat.
+double holding_odds(const Pair& pair, const Pose& pose);
 
 /// The log odds that these counts add for the first pose. Where things speak for both, neither is believed much.
 double contest_odds(double for_first, double for_second);

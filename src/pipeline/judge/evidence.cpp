@@ -21,7 +21,6 @@ double sum_hits(const Surface& surface, const std::vector<Observation>& observat
         float landed = 0;
         float weight = 0;  ///< of those that landed; those below are weighted sums
         float area = 0;
-        float slope = 0;
         Eigen::Matrix2f facing = Eigen::Matrix2f::Zero();
     };
     std::vector<Plane> planes(surface.planes);
@@ -36,23 +35,26 @@ double sum_hits(const Surface& surface, const std::vector<Observation>& observat
         plane.weight += weight;
         plane.area += weight * sample.spacing * sample.spacing;
         const Eigen::Vector2f across = sample.normal.head<2>();
-        plane.slope += weight * across.norm();
         plane.facing += weight * across * across.transpose();
     }
-    Eigen::Matrix2d sum = Eigen::Matrix2d::Zero();
+    double all = 0;
+    Eigen::Matrix2d holding = Eigen::Matrix2d::Zero();
     for (const Plane& plane : planes) {
         if (plane.landed == 0) continue;
         // Any two surfaces that cross land along a line, so a plane counts only if nearly all of it does.
         const float share = plane.landed / plane.observed;
         const float worth = saturation(plane.weight, kSamplesPerPlane) * share * share * share *
-                            std::min(kLevelWeight + plane.slope / plane.weight / kSteepSine, 1.0F) *
                             (1 + std::log1p(plane.area / (kObjectArea * voxel * voxel)));
-        // A level plane faces every way in plan alike.
-        const Eigen::Matrix2f facing = plane.facing + 1e-3F * plane.weight * Eigen::Matrix2f::Identity();
-        sum += (worth / facing.trace() * facing).cast<double>();
+        all += worth;
+        // The noise in a level plane's normals faces every way alike, and is no slope.
+        const Eigen::Matrix2f& facing = plane.facing;
+        const float lean = std::hypot(facing(0, 0) - facing(1, 1), 2 * facing(0, 1));
+        const float hold = std::min(std::sqrt(lean / plane.weight) / kSteepSine, 1 - kLevelWeight);
+        if (hold > 0) holding += (worth * hold / facing.trace() * facing).cast<double>();
     }
-    // The walls of a tunnel land under any slide along it, so planes count fully only as far as others cross them.
-    return (1 - kLevelWeight) * 2 * std::sqrt(std::max(sum.determinant(), 0.0)) + kLevelWeight * sum.trace();
+    // A floor lands under any pose, and the walls of a tunnel under any slide along it. So planes count fully only as
+    // far as they hold the pose in plan, which takes others that cross them.
+    return kLevelWeight * all + 2 * std::sqrt(std::max(holding.determinant(), 0.0));
 }
 
 /// A person, a door or the room behind a mirror is one thing, however many patches it has.

@@ -70,6 +70,9 @@ std::vector<Observation> observe(const View& from, const View& onto, const Pose&
     for (std::size_t i = 0; i < observations.size(); ++i) {
         const Sample& sample = from.surface.samples[i];
         observations[i] = observe_one({sample, motion(sample.point), motion.turn * sample.normal}, onto, voxel);
+        if (observations[i] == Observation::kSeenThrough && from.may_be_image(sample.point)) {
+            observations[i] = Observation::kUnobserved;
+        }
     }
     return observations;
 }

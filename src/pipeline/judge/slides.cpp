@@ -2,8 +2,10 @@
 #include <map>
 
 #include "base/parallel.hpp"
+#include "base/statistics.hpp"
 #include "pipeline/judge/constants.hpp"
 #include "pipeline/judge/contest.hpp"
+#include "pipeline/judge/relief.hpp"
 #include "pipeline/judge/rivals.hpp"
 #include "pipeline/refine/icp.hpp"
 
@@ -73,20 +75,39 @@ std::vector<float> sweep_faces(const Pair& pair, const Pose& pose, const Eigen::
     return shifts;
 }
 
-/// About how many of `points` land on `onto`, when they are moved by `pose`.
-std::size_t count_landings(const Points& points, const ScanModel& onto, const Pose& pose, float voxel) {
+/// About how many more of `points` land on `onto` than it sees through, when they are moved by `pose`.
+double net_landings(const Points& points, const ScanModel& onto, const Pose& pose, float voxel) {
     const Motion motion(pose);
+    const std::optional<RangeImage>& free_space = onto.view().free_space;
     const std::size_t stride = 1 + points.size() / kMostSweptPoints;
-    std::size_t count = 0;
+    int count = 0;
     for (std::size_t i = 0; i < points.size(); i += stride) {
-        if (lands_on(onto, motion(points[i]), voxel)) count += stride;
+        const Eigen::Vector3f place = motion(points[i]);
+        if (free_space && free_space->clearance(place) > judge::kDistinctVoxels * voxel) {
+            --count;
+        } else if (lands_on(onto, place, voxel)) {
+            ++count;
+        }
     }
-    return count;
+    return count * static_cast<double>(stride);
 }
 
-/// The slides of `pose` along the axis under which the most of the conflicts land.
-std::vector<Pose> sweep_conflicts(const Pair& pair, const Pose& pose, const Conflicts& conflicts,
-                                  const Eigen::Vector3d& axis) {
+/// How far each value stands above the median of those within `reach` places. What has moved is seen through under
+/// every slide that keeps it in view, and would favour those that do not.
+std::vector<double> prominences(const std::vector<double>& values, std::size_t reach) {
+    std::vector<double> found(values.size());
+    for (std::size_t k = 0; k < values.size(); ++k) {
+        const double *first = values.data() + k - std::min(k, reach),
+                     *end = values.data() + std::min(k + reach + 1, values.size());
+        found[k] = values[k] - quantile(std::vector(first, end), 0.5);
+    }
+    return found;
+}
+
+/// The slides of `pose` under which the most of the things land, and the fewest are seen through.
+std::vector<Pose> sweep_things(const Pair& pair, const Pose& pose, const Eigen::Vector3d& axis, const Conflicts& things,
+                               std::size_t most) {
+    if (things.of_moving.empty() && things.of_fixed.empty()) return {};
     float reach = 0;
     for (const Sample& sample : pair.fixed.samples()) {
         reach = std::max(reach, std::abs(axis.cast<float>().dot(sample.point)));
@@ -97,15 +118,16 @@ std::vector<Pose> sweep_conflicts(const Pair& pair, const Pose& pose, const Conf
         return (static_cast<double>(k) - static_cast<double>(each_way)) * step;
     };
     const auto slid = [&](std::size_t k) { return Pose(Eigen::Translation3d(shift_at(k) * axis) * pose); };
-    std::vector<std::size_t> counts(2 * each_way + 1);
+    std::vector<double> counts(2 * each_way + 1);
     parallel_for(counts.size(), pair.settings.threads, 64, [&](std::size_t k) {
-        counts[k] = count_landings(conflicts.of_moving, pair.fixed, slid(k), pair.voxel) +
-                    count_landings(conflicts.of_fixed, pair.moving, slid(k).inverse(), pair.voxel);
+        counts[k] = net_landings(things.of_moving, pair.fixed, slid(k), pair.voxel) +
+                    net_landings(things.of_fixed, pair.moving, slid(k).inverse(), pair.voxel);
     });
+    counts = prominences(counts, static_cast<std::size_t>(std::ceil(3 * judge::kBasinVoxels * pair.voxel / step)));
     std::vector<Pose> best;
-    while (best.size() < kMostClaims) {
+    while (best.size() < most) {
         const auto peak = static_cast<std::size_t>(std::max_element(counts.begin(), counts.end()) - counts.begin());
-        if (counts[peak] == 0) break;
+        if (counts[peak] <= 0) break;
         best.push_back(slid(peak));
         for (std::size_t k = 0; k < counts.size(); ++k) {
             if (std::abs(shift_at(k) - shift_at(peak)) < judge::kBasinVoxels * pair.voxel) counts[k] = 0;
@@ -125,9 +147,28 @@ Proposal propose_from_conflicts(const Request& request) {
     const Eigen::Vector3d axis = soft->mode.motion.tail<3>().normalized();
     Proposal proposal;
     for (const std::shared_ptr<const Conflicts>& conflicts : request.contested) {
-        for (const Pose& pose : sweep_conflicts(pair, *request.leader, *conflicts, axis)) {
+        for (const Pose& pose : sweep_things(pair, *request.leader, axis, *conflicts, kMostClaims)) {
             proposal.hypotheses.push_back({pose, 4 * pair.voxel, Source::kSlide});
         }
+    }
+    return proposal;
+}
+
+Proposal propose_from_relief(const Request& request) {
+    const Pair& pair = request.pair;
+    const StageTimer timer(request.timings, "verify");
+    const auto &moving = pair.moving.view().free_space, &fixed = pair.fixed.view().free_space;
+    if (!request.leader || !moving || !fixed || !both_have_relief(pair)) return {};
+    const Eigen::Vector3d axis = relief_of(pair.fixed).axis.cast<double>();
+    // A pose that lays only the far ends together is too askew to slide from. It is fitted with the scanners abreast.
+    const double apart =
+        axis.dot(*request.leader * moving->viewpoint().cast<double>() - fixed->viewpoint().cast<double>());
+    const Pose abreast =
+        run_icp(pair, Eigen::Translation3d(-apart * axis) * *request.leader, 16 * pair.voxel, 2 * pair.voxel, kFullIcp);
+    const Conflicts relief{relief_of(pair.moving).points, relief_of(pair.fixed).points};
+    Proposal proposal;
+    for (const Pose& pose : sweep_things(pair, abreast, axis, relief, kMostShifts)) {
+        proposal.hypotheses.push_back({pose, 4 * pair.voxel, Source::kSlide});
     }
     return proposal;
 }

@@ -23,6 +23,18 @@ RangeImage::RangeImage(const Pyramid& pyramid, const Eigen::Vector3f& viewpoint)
     gk_range_widen(ranges_.data());
 }
 
+Eigen::Vector3f RangeImage::end_of(int pixel) const {
+    const float range = ranges_[static_cast<std::size_t>(pixel)];
+    if (std::isinf(range)) return Eigen::Vector3f::Zero();
+    // This undoes gk_range_pixel.
+    const int row = pixel / columns_, column = pixel % columns_;
+    const float quarter = 0.25F * static_cast<float>(columns_);
+    const float around = (static_cast<float>(column) + 0.5F) / quarter - 2, turn = 1 - std::abs(around);
+    const float rise = (static_cast<float>(row) + 0.5F) / quarter - 1;
+    const Eigen::Vector2f level = Eigen::Vector2f(std::copysign(1 - std::abs(turn), -around), turn).normalized();
+    return range * Eigen::Vector3f(level.x(), level.y(), rise / (1 - std::abs(rise))).normalized();
+}
+
 RangeImage RangeImage::reduced(int factor) const {
     RangeImage small(viewpoint_, columns_ / factor);
     for (int row = 0; row < columns_ / 2; ++row) {

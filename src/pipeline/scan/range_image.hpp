@@ -40,6 +40,10 @@ public:
         const Eigen::Vector3f ray = place - viewpoint_;
         return ray.norm() > kGrazing * range_along(ray) + slack;
     }
+    /// Where the empty space of a pixel ends, about the viewpoint; at the viewpoint without a return.
+    Eigen::Vector3f end_of(int pixel) const;
+    /// Forgets a pixel's return.
+    void erase(int pixel) { ranges_[static_cast<std::size_t>(pixel)] = std::numeric_limits<float>::infinity(); }
     std::size_t memory_bytes() const { return ranges_.size() * sizeof(float); }
 
 private:

@@ -1,5 +1,6 @@
 #include "pipeline/scan/scan_model.hpp"
 
+#include "pipeline/scan/mirrors.hpp"
 #include "pipeline/scan/sampling.hpp"
 #include "pipeline/scan/vertical.hpp"
 #include "pipeline/scan/viewpoint.hpp"
@@ -22,6 +23,7 @@ View view_of(const Pyramid& pyramid, const std::optional<std::array<double, 3>>&
     }
     view.voxel = pyramid.surface().voxel;
     view.surface = sample_surface(pyramid, view.scanner(), portable);
+    if (view.has_scanner && view.free_space) erase_mirrors(view.surface, view.voxel, *view.free_space);
     return view;
 }
 

@@ -31,6 +31,12 @@ struct Features {
     std::vector<float> descriptors;  ///< GK_FPFH_BINS for each
 };
 
+/// The dense points that stand out from a scan's own cross-section; none unless it slides on itself.
+struct TunnelRelief {
+    Points points;
+    Eigen::Vector3f axis = Eigen::Vector3f::Zero();  ///< of that slide
+};
+
 /// Once prepared, it may serve several pairs at the same time.
 class ScanModel {
 public:
@@ -52,9 +58,10 @@ public:
     /// Up, by the scan's own floors and walls.
     const Eigen::Vector3d& apparent_up() const { return apparent_up_; }
 
-    /// What later stages derive from this scan alone: features by voxel size and variant, and its symmetries.
+    /// What later stages derive from this scan alone: features by voxel size and variant, its symmetries and relief.
     mutable Memo<std::pair<float, int>, Features> features;
     mutable Memo<int, std::vector<Pose>> symmetries;
+    mutable Memo<int, TunnelRelief> relief;
 
 private:
     Pyramid pyramid_;

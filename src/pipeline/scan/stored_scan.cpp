@@ -8,7 +8,7 @@ namespace gravreg {
 namespace {
 
 /// Changes with the layout of anything stored here, or with how it is worked out.
-constexpr std::uint64_t kLayout = 1 + (sizeof(Sample) << 8U) + (sizeof(gk_cell) << 16U) + (sizeof(std::size_t) << 24U);
+constexpr std::uint64_t kLayout = 2 + (sizeof(Sample) << 8U) + (sizeof(gk_cell) << 16U) + (sizeof(std::size_t) << 24U);
 
 std::uint64_t checksum(std::string_view bytes, std::uint64_t sum) {
     for (std::size_t i = 0; i < bytes.size(); i += sizeof sum) {

@@ -23,6 +23,12 @@ struct View {
         return along > 0 && along * along > kLeastSidedCosine * kLeastSidedCosine * ray.squaredNorm();
     }
 
+    /// Whether one of this scan's own points may be an image in a mirror, which nothing can contradict.
+    bool may_be_image(const Eigen::Vector3f& point) const {
+        if (scanner() == nullptr) return false;
+        return std::isinf(scanner()->range_along(point - scanner()->viewpoint()));
+    }
+
     std::size_t memory_bytes() const {
         return surface.samples.size() * sizeof(Sample) + surface.index.memory_bytes() +
                (free_space ? free_space->memory_bytes() : 0);

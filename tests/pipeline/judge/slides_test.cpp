@@ -2,6 +2,8 @@
 #include <gtest/gtest.h>
 
 #include "pipeline/judge/contest.hpp"
+#include "pipeline/judge/evidence.hpp"
+#include "pipeline/judge/relief.hpp"
 #include "pipeline/judge/rivals.hpp"
 #include "pipeline/prepared.hpp"
 #include "pipeline/refine/fine_fit.hpp"
@@ -41,6 +43,29 @@ TEST_F(Tunnel, WhatAWrongSlideLeavesInTheOpenProposesTheTrueOne) {
         ASSERT_FALSE(proposal.hypotheses.empty()) << shift;
         EXPECT_LT(error_of(proposal.hypotheses[0].pose), proposal.hypotheses[0].reach) << shift;
     }
+}
+
+TEST_F(Tunnel, OnlyWhatStandsOutFromTheLiningIsRelief) {
+    const Points& relief = relief_of(fixed_->model()).points;
+    EXPECT_GT(relief.size(), 100U);
+    for (const Eigen::Vector3f& point : relief) {
+        const double x = (fixed_->file_from_local() * point.cast<double>()).x();
+        ASSERT_LT(std::min({std::abs(x - 49.35), std::abs(x - 58.4), std::abs(x - 71.25)}), 0.5) << x;
+    }
+    EXPECT_TRUE(relief_of(prepared(Room{}.scan(4, 3))->model()).points.empty());
+}
+
+TEST_F(Tunnel, ASlideThatLeavesNothingInTheOpenStillLeadsToTheTrueOne) {
+    Timings timings;
+    const Proposal proposal = propose_from_relief({pair_, 0, slid_by(36), timings, {}});
+    EXPECT_TRUE(std::any_of(proposal.hypotheses.begin(), proposal.hypotheses.end(),
+                            [&](const Hypothesis& slide) { return error_of(slide.pose) < slide.reach; }));
+}
+
+TEST_F(Tunnel, LiningOnLiningProvesNothing) {
+    EXPECT_LT(weigh(pair_.moving.view(), pair_.fixed.view(), slid_by(36), pair_.voxel).score(), 0);
+    EXPECT_LT(holding_odds(pair_, slid_by(36)), 1);
+    EXPECT_GT(holding_odds(pair_, slid_by(0)), 5);
 }
 
 TEST_F(Tunnel, RibsSeenFromOppositeSidesDoNotPullTheScansAlongIt) {

@@ -1,0 +1,68 @@
+// A room 6 long with an opening in its far wall, which may be a mirror.
+#include <gtest/gtest.h>
+
+#include "pipeline/judge/contest.hpp"
+#include "pipeline/judge/evidence.hpp"
+#include "pipeline/prepared.hpp"
+
+namespace gravreg::test {
+namespace {
+
+const Box kCupboard{{3.5, 5.5, 0}, {4.5, 7, 2}};
+const Room kReflected{12, {kCupboard, {{7.5, 5.5, 0}, {8.5, 7, 2}}}};
+
+/// Through the opening, which starts at the height `sill`, the scanner sees `beyond`.
+std::unique_ptr<Scan> scan_with_opening(const Room& beyond, double sill) {
+    const Place scanner{4, 2, 1.5};
+    Xyz xyz = Room{6, {kCupboard}}.scan(scanner[0], scanner[1], 0.4);
+    const Xyz through = beyond.scan(scanner[0], scanner[1], 0.4);
+    for (std::size_t i = 0; i < xyz.size(); i += 3) {
+        const double x = xyz[i] + scanner[0], y = xyz[i + 1] + scanner[1], z = xyz[i + 2] + scanner[2];
+        if (x > 5.999 && y > 3 && y < 4.5 && z > sill && z < 2.2) std::copy_n(&through[i], 3, &xyz[i]);
+    }
+    return prepared(xyz, Pose(Eigen::Translation3d(scanner[0], scanner[1], scanner[2])));
+}
+
+/// How far the scan shows the space empty, past a place just behind the opening.
+float clearance_behind(const Scan& scan) {
+    const RangeImage* scanner = scan.model().view().scanner();
+    if (scanner == nullptr) return NAN;
+    return scanner->clearance((scan.file_from_local().inverse() * Eigen::Vector3d(6.4, 4.1, 1.5)).cast<float>());
+}
+
+TEST(Mirrors, ShowNoEmptySpace) {
+    EXPECT_EQ(clearance_behind(*scan_with_opening(kReflected, 1)), 0);
+}
+
+TEST(Mirrors, AHatchToAnotherRoomIsNone) {
+    for (const double length : {8.0, 20.0}) {
+        EXPECT_GT(clearance_behind(*scan_with_opening(Room{length, {kCupboard}}, 1)), 1) << length;
+    }
+}
+
+TEST(Mirrors, ADoorwayIsNoneThoughTheRoomsAreAlike) {
+    EXPECT_GT(clearance_behind(*scan_with_opening(kReflected, -1)), 1);
+}
+
+TEST(Mirrors, DoNotConflictWithTheRoomBehindThem) {
+    const auto mirrored = scan_with_opening(kReflected, 1);
+    const auto behind = prepared(Room{8}.scan(1, 3, 0.4), Pose(Eigen::Translation3d(7.2, 3, 1.5)));
+    const Settings settings;
+    const Pair pair(mirrored->model(), behind->model(), settings);
+    const Pose truth = behind->file_from_local().inverse() * mirrored->file_from_local();
+    EXPECT_LT(weigh(pair.moving.view(), pair.fixed.view(), truth, pair.voxel).conflicts, 0.5);
+    const Conflicts conflicts = find_conflicts(pair, truth);
+    EXPECT_LT(conflicts.of_moving.size() + conflicts.of_fixed.size(), 10U);
+}
+
+TEST(RangeImages, EachPixelEndsInItsOwnDirection) {
+    const RangeImage image(Eigen::Vector3f::Zero(), std::vector<float>(GK_RANGE_PIXELS, 3));
+    for (int pixel = 0; pixel < GK_RANGE_PIXELS; pixel += 37) {
+        const Eigen::Vector3f end = image.end_of(pixel);
+        ASSERT_NEAR(end.norm(), 3, 1e-5);
+        ASSERT_EQ(gk_range_pixel(end.x(), end.y(), end.z(), GK_RANGE_COLUMNS), pixel);
+    }
+}
+
+}  // namespace
+}  // namespace gravreg::test
