@@ -49,6 +49,7 @@ add_library(gravreg_site STATIC
     survey/survey.cpp
     survey/tables.cpp
     survey/thinning.cpp
+    survey/twin_places.cpp
     survey/workbench.cpp
 )
 target_link_libraries(gravreg_site

@@ -1,5 +1,7 @@
 #include "site/survey/assembly.hpp"
 
+#include <utility>
+
 #include "pipeline/judge/constants.hpp"
 #include "site/survey/site_constants.hpp"
 
@@ -10,8 +12,8 @@ using judge::kThreshold;
 
 // These bound the work.
 constexpr std::size_t kCandidatesOfAPair = 6;
-constexpr std::size_t kMostWays = 8;
-constexpr int kMostAudits = 4;
+constexpr std::size_t kMostWays = 12;
+constexpr int kMostAudits = 6;
 
 /// Twins agree on far more surface than neighbours do, so steps are ordered mostly by how little speaks against them.
 double sureness(double score, double conflict_share) {
@@ -30,8 +32,7 @@ void Assembly::clear() {
     forest_ = Forest(bench_.stations().size());
     taken_.clear();
     undone_.clear();
-    options_.clear();
-    attempts_seen_ = 0;
+    barred_.clear();
 }
 
 void Assembly::collect_options() {
@@ -65,15 +66,21 @@ double Assembly::score_of(const GroupEvidence& evidence) const {
     return Evidence{evidence.hits, conflicts * thinning, 0}.score() - kFixedConflictCost * fixed;
 }
 
-double Assembly::stacking_gain(const GroupEvidence& evidence) const {
+double Assembly::stacking_doubt(const GroupEvidence& evidence) const {
+    if (evidence.hits_apart == evidence.hits) return 0;
     GroupEvidence apart = evidence;
     apart.hits = evidence.hits_apart;
     apart.further_hits *= evidence.hits > 0 ? evidence.hits_apart / evidence.hits : 0;
-    return std::max(score_of(evidence) - score_of(apart), 0.0);
+    return std::max(score_of(evidence) - score_of(apart), 0.0) + kSameSpotCost;
 }
 
 double Assembly::score_alone(const Join& join) {
     return score_of(evidence_.weigh(Forest(bench_.stations().size()), join));
+}
+
+bool Assembly::is_same_way(const Join& a, const Join& b) const {
+    return std::min(voxels_apart(bench_.stations(), a.scans, a.pose, forest_.under(b, a.scans)),
+                    voxels_apart(bench_.stations(), b.scans, b.pose, forest_.under(a, b.scans))) < judge::kBasinVoxels;
 }
 
 std::vector<std::size_t> Assembly::ways_between(const IndexPair& scans) const {
@@ -93,16 +100,11 @@ std::vector<std::size_t> Assembly::ways_between(const IndexPair& scans) const {
     const std::array lists{
         sorted_by([&](const Option& option) { return option.pair_score + priors_.odds(option.join); }),
         sorted_by([&](const Option& option) { return option.rank + priors_.odds(option.join); })};
-    const auto same = [&](const Join& a, const Join& b) {
-        return std::min(voxels_apart(bench_.stations(), a.scans, a.pose, forest_.under(b, a.scans)),
-                        voxels_apart(bench_.stations(), b.scans, b.pose, forest_.under(a, b.scans))) <
-               judge::kBasinVoxels;
-    };
     std::vector<std::size_t> ways;
     for (std::size_t i = 0; i < 2 * crossing.size() && ways.size() < kMostWays; ++i) {
         const Option& option = options_[lists[i % 2][i / 2]];
         const auto known = std::find_if(ways.begin(), ways.end(),
-                                        [&](std::size_t way) { return same(options_[way].join, option.join); });
+                                        [&](std::size_t way) { return is_same_way(options_[way].join, option.join); });
         if (known == ways.end()) {
             ways.push_back(lists[i % 2][i / 2]);
         } else if (option.pair_score + priors_.odds(option.join) >
@@ -136,7 +138,7 @@ Step Assembly::best_step(const IndexPair& scans) {
 
     for (int turn = 0;; ++turn) {
         Step& leader = steps[0];
-        leader.margin = leader.score;
+        leader.margin = leader.score - (has_twins_ ? stacking_doubt(leader.evidence) : 0);
         leader.rivals.clear();
         if (leader.score < kThreshold) return leader;
         std::size_t gravest = 0;
@@ -149,7 +151,11 @@ Step Assembly::best_step(const IndexPair& scans) {
                 rival = std::max(rival, score_alone(join));
             }
             // If the scans fit elsewhere too, the site has twins, and one laid on another would land just as fully.
-            double margin = (rival > 0 ? leader.score - stacking_gain(leader.evidence) : leader.score) - rival;
+            double margin = leader.score - rival;
+            if (rival > 0) {
+                const double doubt = stacking_doubt(leader.evidence);
+                margin += doubt > 0 ? -doubt : stacking_doubt(steps[k].evidence);
+            }
             if (margin < kThreshold || rival >= kThreshold) margin += evidence_.contest(forest_, leader.join, join);
             if (margin >= leader.margin && margin >= kThreshold) continue;
             if (margin < kThreshold) {
@@ -201,7 +207,9 @@ void Assembly::take_sure_steps() {
             continue;
         }
         const Join& join = options_[*surest].join;
-        const Step step = best_step(join.scans);
+        Step step = best_step(join.scans);
+        if (has_twins_ && step.margin >= kThreshold) meet_twin_elsewhere(step);
+        if (barred_.count(step.join.scans) != 0) step.margin = std::min(step.margin, 0.0);
         if (step.margin >= kThreshold) {
             take(step);
             grown = true;
@@ -214,7 +222,8 @@ void Assembly::take_sure_steps() {
     }
 }
 
-std::optional<IndexPair> Assembly::twin_elsewhere(const Join& join, double score) {
+bool Assembly::meet_twin_elsewhere(Step& step) {
+    const Join& join = step.join;
     const auto is_a_side = [&](std::size_t scan) {
         return !forest_.apart({scan, join.scans.first}) || !forest_.apart({scan, join.scans.second});
     };
@@ -223,15 +232,70 @@ std::optional<IndexPair> Assembly::twin_elsewhere(const Join& join, double score
         if (option.pair_score < kThreshold || is_a_side(scans.first) == is_a_side(scans.second)) continue;
         // It is a twin if the one side takes it about as readily, and the two sides together refute it.
         const double alone = score_of(evidence_.weigh(forest_, option.join));
-        if (alone < std::max<double>(kThreshold, score - kThreshold)) continue;
+        const double margin = step.score - alone - priors_.odds(forest_, option.join);
+        if (alone < kThreshold || margin >= kThreshold) continue;
         Forest joined = forest_;
         joined.add(join);
-        if (score_of(evidence_.weigh(joined, option.join)) < -kThreshold) return scans;
+        // Where twins are known to occur, it is enough that they no longer prove it.
+        const double refuted = has_twins_ ? std::min<double>(alone - kThreshold, kThreshold) : -kThreshold;
+        if (score_of(evidence_.weigh(joined, option.join)) >= refuted) continue;
+        // Nor is it one if its two groups would rather join in another way.
+        if (!is_same_way(best_step(scans).join, option.join)) continue;
+        step.margin = margin;
+        step.rivals.insert(step.rivals.begin(), option.join);
+        return true;
     }
-    return std::nullopt;
+    return false;
+}
+
+void Assembly::undo(const IndexPair& scans) {
+    forest_.remove(scans);
+    taken_.erase(scans);
+    // A join that comes back and fails again would go round in circles. It may still be true, so it stays a rival.
+    if (!undone_.insert(scans).second) barred_.insert(scans);
+}
+
+bool Assembly::undo_doubtful_scans() {
+    bool any = false;
+    for (const std::size_t scan : priors_.order()) {
+        std::vector<Join> joins;
+        for (const std::size_t number : forest_.joins_at(scan)) joins.push_back(forest_.joins()[number]);
+        if (joins.size() < 2) continue;
+        Forest whole = std::exchange(forest_, forest_.without(scan));
+        const Step now = best_step(joins[0].scans);
+        const bool stands = is_same_way(now.join, joins[0]) && now.margin >= kThreshold / 4;
+        forest_ = std::move(whole);
+        if (stands) continue;
+        any = true;
+        for (const Join& join : joins) undo(join.scans);
+    }
+    return any;
+}
+
+bool Assembly::refutes_a_pair() const {
+    const std::vector<Station>& stations = bench_.stations();
+    return std::any_of(options_.begin(), options_.end(), [&](const Option& option) {
+        const Join& join = option.join;
+        if (option.pair_score < kThreshold || forest_.apart(join.scans) ||
+            voxels_apart(stations, join.scans, join.pose, forest_.between(join.scans)) < judge::kBasinVoxels) {
+            return false;
+        }
+        return (join.candidate == 0 && bench_.attempts()[join.attempt].alignment.verdict == Verdict::kAligned) ||
+               same_spot(stations[join.scans.first], stations[join.scans.second], join.pose) >= kStacked;
+    });
+}
+
+void Assembly::start_again_among_twins() {
+    has_twins_ = true;
+    order_was_shown_ = priors_.is_order_shown(forest_);
+    clear();
 }
 
 bool Assembly::undo_doubtful_steps() {
+    if (!has_twins_ && refutes_a_pair()) {
+        start_again_among_twins();
+        return true;
+    }
     const std::map<IndexPair, Step> refused = refused_;
     bool any = false;
     for (const Join& join : std::vector(forest_.joins())) {
@@ -239,27 +303,25 @@ bool Assembly::undo_doubtful_steps() {
         forest_.remove(join.scans);
         taken_.erase(join.scans);
         // It stands unless another way has come about as good, or the site now speaks plainly against it.
-        const Step now = best_step(join.scans);
+        Step now = best_step(join.scans);
         const bool same = voxels_apart(bench_.stations(), now.join.scans, now.join.pose,
                                        forest_.under(join, now.join.scans)) < judge::kBasinVoxels;
         // A prior gets no such slack: it must still carry a join that the scans speak against.
         const bool borne_out = now.score >= kThreshold || score_of(now.evidence) > -kThreshold / 4;
         const bool stands = same && now.margin >= kThreshold / 4 && borne_out;
-        const IndexPair twin = stands ? twin_elsewhere(join, now.score).value_or(join.scans) : join.scans;
-        const bool has_twin = twin != join.scans;
+        const bool has_twin = stands && meet_twin_elsewhere(now);
         if (stands && !has_twin) {
             take(before);
             continue;
         }
         any = true;
-        // Between two places that exclude each other, either would be a guess. And a join that comes back and fails
-        // again would go round in circles.
-        if (undone_.insert(join.scans).second && !has_twin) continue;
-        const auto is_it = [&](const Option& option) {
-            return option.join.scans == join.scans || option.join.scans == twin;
-        };
-        options_.erase(std::remove_if(options_.begin(), options_.end(), is_it), options_.end());
+        if (!has_twins_ && (has_twin || (!same && now.score >= kThreshold))) {
+            start_again_among_twins();
+            return true;
+        }
+        undo(join.scans);
     }
+    any = any || (has_twins_ && undo_doubtful_scans());
     // With every join back in place, the groups are as they were when those steps were refused.
     if (!any) refused_ = refused;
     return any;

@@ -26,6 +26,10 @@ public:
     double margin_of(const IndexPair& scans) const { return taken_.at(scans).margin; }
     /// The best step between each two groups that are still apart, if any was worth weighing.
     std::vector<Step> refused_steps() const;
+    /// Whether the site has shown that its places can be taken for each other.
+    bool has_twins() const { return has_twins_; }
+    /// Among twins, little may be proven without the order, so the joins from before they were known count too.
+    bool is_order_shown() const { return order_was_shown_ || priors_.is_order_shown(forest_); }
     bool is_complete() const { return forest_.joins().size() + 1 >= priors_.order().size(); }
 
     /// Takes every step that the attempts so far prove. Undoes one that the grown site no longer bears out.
@@ -41,8 +45,9 @@ private:
 
     void collect_options();
     double score_of(const GroupEvidence& evidence) const;
-    /// How much of the score comes from scans that would stand on one spot.
-    double stacking_gain(const GroupEvidence& evidence) const;
+    /// What a join loses against a twin, if it would put scans on one spot: their hits, and the odds against that.
+    double stacking_doubt(const GroupEvidence& evidence) const;
+    bool is_same_way(const Join& a, const Join& b) const;
     /// The distinct ways to join the two groups of `scans`, the likeliest first.
     std::vector<std::size_t> ways_between(const IndexPair& scans) const;
     /// By the join's own two scans, without their groups.
@@ -50,9 +55,16 @@ private:
     Step best_step(const IndexPair& scans);
     void take(const Step& step);
     void take_sure_steps();
-    /// A pair that puts either side of a join, which is not in the forest, on a third group instead.
-    std::optional<IndexPair> twin_elsewhere(const Join& join, double score);
+    /// Looks for a pair that puts either side of a step on a third group instead, and makes it the gravest rival.
+    bool meet_twin_elsewhere(Step& step);
+    /// Whether the forest refutes a pose that its pair was sure of, or that lays one scan well on another.
+    bool refutes_a_pair() const;
+    /// Any step so far may have been a guess.
+    void start_again_among_twins();
     bool undo_doubtful_steps();
+    /// A scan in the wrong room can have others joined to it, and then none of its joins is doubtful by itself.
+    bool undo_doubtful_scans();
+    void undo(const IndexPair& scans);
 
     Workbench& bench_;
     Priors priors_;
@@ -63,6 +75,9 @@ private:
     std::map<IndexPair, Step> taken_;
     std::map<IndexPair, Step> refused_;  ///< by the groups' first scans
     std::set<IndexPair> undone_;
+    std::set<IndexPair> barred_;
+    bool order_was_shown_ = false;
+    bool has_twins_ = false;  ///< from then on, each step meets its twins elsewhere before it is taken
 };
 
 }  // namespace gravreg::site

@@ -27,6 +27,20 @@ public:
         update();
     }
 
+    /// The same without one scan's joins, and its neighbours joined to each other where they lie.
+    Forest without(std::size_t scan) const {
+        Forest rest = *this;
+        std::optional<std::size_t> hub;
+        for (auto number = joins_at_[scan].rbegin(); number != joins_at_[scan].rend(); ++number) {
+            const std::size_t other = joins_[*number].scans.first + joins_[*number].scans.second - scan;
+            rest.joins_.erase(rest.joins_.begin() + static_cast<std::ptrdiff_t>(*number));
+            if (hub) rest.joins_.push_back({ordered(*hub, other), between(ordered(*hub, other))});
+            hub = other;
+        }
+        rest.update();
+        return rest;
+    }
+
     const std::vector<Join>& joins() const { return joins_; }
     /// The numbers of the joins that a scan has.
     const std::vector<std::size_t>& joins_at(std::size_t scan) const { return joins_at_[scan]; }

@@ -146,6 +146,7 @@ void explain_group(const Workbench& bench, const Forest& forest, const std::vect
     std::vector<Join> places = best->rivals;
     places.insert(places.begin(), best->join);
     for (const Join& place : places) {
+        if (is_mine(place.scans.first) == is_mine(place.scans.second)) continue;  // it is the other side's twin
         node.rivals.push_back({partner_in(place), forest.under(place, {scan, partner_in(place)})});
     }
 }

@@ -5,6 +5,7 @@
 #include "pipeline/judge/constants.hpp"
 #include "site/survey/signature.hpp"
 #include "site/survey/site_constants.hpp"
+#include "site/survey/twin_places.hpp"
 
 namespace gravreg::site {
 namespace {
@@ -12,6 +13,7 @@ namespace {
 constexpr std::size_t kOpenedTogether = 16;
 constexpr std::size_t kPartners = 15;  // for each scan, by likeness, where the order says nothing
 constexpr std::size_t kRoughPartners = 4;
+constexpr int kMostTwinRounds = 4;
 constexpr std::size_t kNearest = 12;
 constexpr double kLeastSharedSight = 0.04;
 
@@ -149,7 +151,7 @@ void challenge_rough_poses(Workbench& bench, Assembly& assembly) {
 bool follow_order(Workbench& bench, Assembly& assembly) {
     search_neighbours(bench, assembly.priors().order(), 0);
     assembly.grow();
-    return assembly.priors().is_order_shown(assembly.forest());
+    return assembly.is_order_shown();
 }
 
 std::set<IndexPair> likeliest_pairs(const std::vector<std::size_t>& scans, const Rank& rank) {
@@ -249,6 +251,10 @@ std::unique_ptr<Assembly> assemble_site(Workbench& bench, const std::vector<Inde
     }
     const Rank& best_guess = order_holds || mostly_placed ? by_order : by_likeness;
     while (widen(best_guess, 6, 1) || widen(by_likeness, 8, 1) || widen(best_guess, 3, kAllEfforts)) {
+    }
+    for (int round = 0; round < kMostTwinRounds && assembly->has_twins() && try_twin_places(bench, assembly->forest());
+         ++round) {
+        assembly->grow();
     }
     return assembly;
 }

@@ -11,6 +11,8 @@ constexpr double kFixedConflictCost = 10;
 /// Of the range to their nearer surfaces: two scanners this close stand on one spot, as twins laid on each other do.
 /// From twice as far they are neighbours, and such things are mostly the worlds that two of them saw in one mirror.
 constexpr double kSameSpotShare = 0.45;
+/// Log odds against a second set-up on one spot, where the scan fits a free place too.
+constexpr double kSameSpotCost = 6;
 /// A join may show this many times the site's usual rate of such change at no cost.
 constexpr double kUsualChangeSlack = 3;
 /// Hits, as if seen without any change: they keep the first few joins from setting the site's rates alone.

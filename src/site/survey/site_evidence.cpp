@@ -169,8 +169,33 @@ GroupEvidence SiteEvidence::weigh(const Forest& forest, const Join& join) {
     return {values[0], values[1], values[2], values[3], values[4]};
 }
 
+double SiteEvidence::resolved_across(const Join& landing, const Join& refuted) {
+    const auto has = [](const Join& join, std::size_t scan) {
+        return join.scans.first == scan || join.scans.second == scan;
+    };
+    const std::size_t scan = has(refuted, landing.scans.first) ? landing.scans.first : landing.scans.second;
+    if (landing.scans == refuted.scans || !has(refuted, scan)) return 0;
+    const auto from_scan = [&](const Join& join) {
+        const bool is_source = join.scans.first == scan;
+        return Sighting{{scan, is_source ? join.scans.second : join.scans.first},
+                        is_source ? join.pose : join.pose.inverse()};
+    };
+    const std::array sightings{from_scan(landing), from_scan(refuted)};
+    const std::string key = digest(name_of(sightings[0]) + " across " + name_of(sightings[1]));
+    if (answers_.count(key) == 0) {
+        const std::shared_ptr<const Scan> shared = bench_.library().scan(scan);
+        const std::shared_ptr<const Scan> host = bench_.library().scan(sightings[0].scans.second);
+        const std::shared_ptr<const Scan> witness = bench_.library().scan(sightings[1].scans.second);
+        const Settings& settings = bench_.options().settings;
+        const Conflicts conflicts{
+            moving_seen_through(Pair(shared->model(), witness->model(), settings), sightings[1].pose), {}};
+        answers_[key] = {count_resolved(Pair(shared->model(), host->model(), settings), conflicts, sightings[0].pose)};
+    }
+    return answers_[key][0];
+}
+
 double SiteEvidence::contest(const Forest& forest, const Join& first, const Join& second) {
-    double for_first = 0, for_second = 0;
+    double for_first = 0, for_second = 0, first_holds = 0, second_holds = 0;
     for (const IndexPair& scans : std::set{first.scans, second.scans}) {
         const float voxel = voxel_of(bench_.stations(), scans);
         const Sighting a{scans, rounded(forest.under(first, scans), voxel)};
@@ -190,13 +215,18 @@ double SiteEvidence::contest(const Forest& forest, const Join& first, const Join
             parallel_for(2, pair.settings.threads, 1, [&](std::size_t side) {
                 counts[side] =
                     count_resolved(pair, find_conflicts(pair, (side == 0 ? b : a).pose), (side == 0 ? a : b).pose);
+                counts[2 + side] = holding_odds(pair, (side == 0 ? a : b).pose);
             });
             answers_[key] = counts;
         }
         for_first += answers_[key][0];
         for_second += answers_[key][1];
+        first_holds = std::max(first_holds, answers_[key][2]);
+        second_holds = std::max(second_holds, answers_[key][3]);
     }
-    return contest_odds(for_first, for_second);
+    for_first = std::max(for_first, resolved_across(first, second));
+    for_second = std::max(for_second, resolved_across(second, first));
+    return contest_odds(for_first, for_second) + first_holds - second_holds;
 }
 
 }  // namespace gravreg::site

@@ -40,6 +40,9 @@ private:
     std::string name_of(const Sighting& sighting) const;
     Observations observe_pair(const Sighting& sighting);
     GroupEvidence sum_sightings(const Forest& forest, const std::vector<Sighting>& across);
+    /// Where two joins put one scan by different partners: its things that land on the one, and that the other sees
+    /// through.
+    double resolved_across(const Join& landing, const Join& refuted);
 
     Workbench& bench_;
     std::map<std::string, Answer> answers_;

@@ -1,0 +1,13 @@
+// A search can miss a scan's true place and find its twin, which then has no rival. But the pairs that a group refutes
+// show how it repeats, and so where else the scan may belong.
+#pragma once
+
+#include "site/survey/assembly.hpp"
+
+namespace gravreg::site {
+
+/// Tries each scan that hangs on one join at the like places of its group, if no pair has put it there yet. Returns
+/// whether there was any.
+bool try_twin_places(Workbench& bench, const Forest& forest);
+
+}  // namespace gravreg::site
