@@ -21,6 +21,7 @@ constexpr int kLeastPoints = 6;
 constexpr double kLeastWidth = 0.08;      // middle eigenvalue over the largest
 constexpr double kMostThickness = 0.25;   // least eigenvalue over the middle one
 constexpr float kLeastAgreement = 0.85F;  // cosine between the two normals
+constexpr float kGrazingSine = 0.2F;
 
 constexpr std::size_t kWantedSites = 5000;
 constexpr float kLevelCosine = 0.94F;  // 20 degrees
@@ -38,7 +39,7 @@ constexpr double kLeastRms = 1e-6;  // voxels: about what a float resolves
 struct Patch {
     Eigen::Vector3f centre;
     Eigen::Vector3f normal;
-    Eigen::Vector3f own_point;  ///< one of the scan's, near the centre
+    Eigen::Vector3f own_point;  ///< the scan's nearest to the site
     float variance;             ///< along the normal
 };
 
@@ -55,7 +56,7 @@ std::optional<Patch> patch_at(const Pyramid& pyramid, const Eigen::Vector3f& sit
     float second[6] = {};
     float centre_weight = 0;
     float point_weight = 0;
-    float highest = -1;
+    float nearest2 = INFINITY;
     int points = 0;
     for (std::size_t k = 0; k < count; ++k) {
         const std::uint32_t id = index.raw().id[places[k]];
@@ -67,6 +68,10 @@ std::optional<Patch> patch_at(const Pyramid& pyramid, const Eigen::Vector3f& sit
         const int taken = pyramid.own_points(level, id, own);
         for (int i = 0; i < taken; ++i) {
             const Eigen::Vector3f d = own[i] - site;
+            if (d.squaredNorm() < nearest2) {
+                nearest2 = d.squaredNorm();
+                patch.own_point = own[i];
+            }
             const Eigen::Vector3f weighted = taper * d;
             first += weighted;
             for (int row = 0, m = 0; row < 3; ++row) {
@@ -75,10 +80,6 @@ std::optional<Patch> patch_at(const Pyramid& pyramid, const Eigen::Vector3f& sit
         }
         point_weight += taper * static_cast<float>(taken);
         points += taken;
-        if (taper > highest) {
-            highest = taper;
-            patch.own_point = own[0];
-        }
     }
     if (points < kLeastPoints) return std::nullopt;
 
@@ -117,16 +118,44 @@ bool parts_scanners(const Pair& pair, const Patch& fixed, const Motion& motion) 
            0;
 }
 
+/// From the scanner, or 0 without one.
+float range_of(const ScanModel& scan, const Patch& patch) {
+    const RangeImage* scanner = scan.view().scanner();
+    return scanner != nullptr ? (patch.centre - scanner->viewpoint()).norm() : 0;
+}
+
+bool is_grazed(const ScanModel& scan, const Patch& patch) {
+    const RangeImage* scanner = scan.view().scanner();
+    return scanner != nullptr &&
+           std::abs(patch.normal.dot(patch.centre - scanner->viewpoint())) < kGrazingSine * range_of(scan, patch);
+}
+
+/// Rays that graze the ground meet only its crests, where the centre of a patch lies under the surface. Single points
+/// do not. So this narrows the further scan's patch to one point, and the other to its point nearest to that.
+bool narrow(const ScanModel& near_scan, float voxel, const Motion& to_near, Patch& far, Patch& near) {
+    const std::optional<Patch> small = patch_at(near_scan.pyramid(), to_near(far.own_point), voxel);
+    if (!small || std::abs(small->normal.dot(near.normal)) < kLeastAgreement) return false;
+    near = {small->own_point, small->normal, small->own_point, small->variance};
+    far = {far.own_point, to_near.turn.transpose() * near.normal, far.own_point, near.variance};
+    return true;
+}
+
 /// Takes the smallest patches that both scans fill.
 std::optional<Link> link_at(const Pair& pair, const Eigen::Vector3f& in_moving, const Eigen::Vector3f& in_fixed,
-                            const Motion& motion) {
+                            const Motion& motion, const Motion& backward) {
     for (const float voxel : {pair.voxel, 2 * pair.voxel, 4 * pair.voxel, 8 * pair.voxel}) {
-        const std::optional<Patch> fixed = patch_at(pair.fixed.pyramid(), in_fixed, voxel);
+        std::optional<Patch> fixed = patch_at(pair.fixed.pyramid(), in_fixed, voxel);
         std::optional<Patch> moving = fixed ? patch_at(pair.moving.pyramid(), in_moving, voxel) : std::nullopt;
-        if (!moving) continue;
+        if (!moving || !fixed) continue;
         const float agreement = fixed->normal.dot(motion.turn * moving->normal);
         if (std::abs(agreement) < kLeastAgreement || parts_scanners(pair, *fixed, motion)) return std::nullopt;
         if (agreement < 0) moving->normal = -moving->normal;
+        const float fixed_range = range_of(pair.fixed, *fixed), moving_range = range_of(pair.moving, *moving);
+        if (moving_range > fixed_range
+                ? is_grazed(pair.moving, *moving) && narrow(pair.fixed, pair.voxel, motion, *moving, *fixed)
+                : is_grazed(pair.fixed, *fixed) && narrow(pair.moving, pair.voxel, backward, *fixed, *moving)) {
+            return Link{*moving, *fixed, fixed->normal.cast<double>(), moving->variance + fixed->variance};
+        }
         const Eigen::Vector3f normal = (fixed->normal + motion.turn * moving->normal).normalized();
         // Patches that diverge may not be one surface, as on a door that has swung. So the normals' disagreement, over
         // the patch and the distance between the centres, adds to the doubt about the gap.
@@ -180,7 +209,7 @@ std::vector<Link> find_links(const Pair& pair, const Points& sites, const Pose& 
     const Motion backward(pose.inverse());
     std::vector<std::optional<Link>> found(sites.size());
     parallel_for(sites.size(), pair.settings.threads, 64,
-                 [&](std::size_t i) { found[i] = link_at(pair, backward(sites[i]), sites[i], forward); });
+                 [&](std::size_t i) { found[i] = link_at(pair, backward(sites[i]), sites[i], forward, backward); });
     std::vector<Link> links;
     links.reserve(found.size());
     for (const std::optional<Link>& link : found) {

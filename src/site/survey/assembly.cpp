@@ -248,6 +248,10 @@ bool Assembly::meet_twin_elsewhere(Step& step) {
     return false;
 }
 
+double Assembly::margin_to_stand() const {
+    return has_twins_ ? 0.75 * kThreshold : 0.25 * kThreshold;
+}
+
 void Assembly::undo(const IndexPair& scans) {
     forest_.remove(scans);
     taken_.erase(scans);
@@ -263,7 +267,7 @@ bool Assembly::undo_doubtful_scans() {
         if (joins.size() < 2) continue;
         Forest whole = std::exchange(forest_, forest_.without(scan));
         const Step now = best_step(joins[0].scans);
-        const bool stands = is_same_way(now.join, joins[0]) && now.margin >= kThreshold / 4;
+        const bool stands = is_same_way(now.join, joins[0]) && now.margin >= margin_to_stand();
         forest_ = std::move(whole);
         if (stands) continue;
         any = true;
@@ -308,7 +312,7 @@ bool Assembly::undo_doubtful_steps() {
                                        forest_.under(join, now.join.scans)) < judge::kBasinVoxels;
         // A prior gets no such slack: it must still carry a join that the scans speak against.
         const bool borne_out = now.score >= kThreshold || score_of(now.evidence) > -kThreshold / 4;
-        const bool stands = same && now.margin >= kThreshold / 4 && borne_out;
+        const bool stands = same && now.margin >= margin_to_stand() && borne_out;
         const bool has_twin = stands && meet_twin_elsewhere(now);
         if (stands && !has_twin) {
             take(before);

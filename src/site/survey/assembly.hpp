@@ -61,6 +61,8 @@ private:
     bool refutes_a_pair() const;
     /// Any step so far may have been a guess.
     void start_again_among_twins();
+    /// Less than a step needs, so that a small change undoes nothing. Among twins, a rival that has come close is real.
+    double margin_to_stand() const;
     bool undo_doubtful_steps();
     /// A scan in the wrong room can have others joined to it, and then none of its joins is doubtful by itself.
     bool undo_doubtful_scans();
