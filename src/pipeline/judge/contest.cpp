@@ -3,15 +3,12 @@
 #include <numeric>
 
 #include "pipeline/judge/constants.hpp"
+#include "pipeline/judge/dense_points.hpp"
 #include "pipeline/judge/evidence.hpp"
 #include "pipeline/judge/relief.hpp"
 
 namespace gravreg {
 namespace {
-
-// These bound the work.
-constexpr std::size_t kMostTested = 150000;
-constexpr std::size_t kMostKept = 4000;
 
 Points seen_through(const ScanModel& from, const ScanModel& onto, const Pose& pose, float voxel) {
     Points found;
@@ -74,16 +71,6 @@ double count_landing(const Pair& pair, const Points& points, const ScanModel& fr
 }
 
 }  // namespace
-
-const Level& dense_level(const ScanModel& scan, float voxel) {
-    return scan.pyramid().at(std::max(voxel, scan.pyramid().with_at_most(kMostTested).voxel));
-}
-
-void thin_to_most_kept(Points& points) {
-    const std::size_t stride = 1 + points.size() / kMostKept;
-    for (std::size_t i = 0; i * stride < points.size(); ++i) points[i] = points[i * stride];
-    points.resize((points.size() + stride - 1) / stride);
-}
 
 Points moving_seen_through(const Pair& pair, const Pose& pose) {
     return seen_through(pair.moving, pair.fixed, pose, pair.voxel);

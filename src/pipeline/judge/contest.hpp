@@ -12,12 +12,6 @@ struct Conflicts {
     Points of_fixed;
 };
 
-/// The level that holds a scan's dense points.
-const Level& dense_level(const ScanModel& scan, float voxel);
-
-/// Keeps as many, evenly, as a contest needs.
-void thin_to_most_kept(Points& points);
-
 Conflicts find_conflicts(const Pair& pair, const Pose& pose);
 /// Those of the moving scan alone.
 Points moving_seen_through(const Pair& pair, const Pose& pose);

@@ -2,7 +2,7 @@
 
 #include "kernels/eigen3.h"
 #include "pipeline/judge/constants.hpp"
-#include "pipeline/judge/contest.hpp"
+#include "pipeline/judge/dense_points.hpp"
 
 namespace gravreg {
 namespace {

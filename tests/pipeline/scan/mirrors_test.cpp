@@ -9,7 +9,10 @@ namespace gravreg::test {
 namespace {
 
 const Box kCupboard{{3.5, 5.5, 0}, {4.5, 7, 2}};
-const Room kReflected{12, {kCupboard, {{7.5, 5.5, 0}, {8.5, 7, 2}}}};
+
+Room reflected() {
+    return {12, {kCupboard, {{7.5, 5.5, 0}, {8.5, 7, 2}}}};
+}
 
 /// Through the opening, which starts at the height `sill`, the scanner sees `beyond`.
 std::unique_ptr<Scan> scan_with_opening(const Room& beyond, double sill) {
@@ -31,7 +34,7 @@ float clearance_behind(const Scan& scan) {
 }
 
 TEST(Mirrors, ShowNoEmptySpace) {
-    EXPECT_EQ(clearance_behind(*scan_with_opening(kReflected, 1)), 0);
+    EXPECT_EQ(clearance_behind(*scan_with_opening(reflected(), 1)), 0);
 }
 
 TEST(Mirrors, AHatchToAnotherRoomIsNone) {
@@ -41,11 +44,11 @@ TEST(Mirrors, AHatchToAnotherRoomIsNone) {
 }
 
 TEST(Mirrors, ADoorwayIsNoneThoughTheRoomsAreAlike) {
-    EXPECT_GT(clearance_behind(*scan_with_opening(kReflected, -1)), 1);
+    EXPECT_GT(clearance_behind(*scan_with_opening(reflected(), -1)), 1);
 }
 
 TEST(Mirrors, DoNotConflictWithTheRoomBehindThem) {
-    const auto mirrored = scan_with_opening(kReflected, 1);
+    const auto mirrored = scan_with_opening(reflected(), 1);
     const auto behind = prepared(Room{8}.scan(1, 3, 0.4), Pose(Eigen::Translation3d(7.2, 3, 1.5)));
     const Settings settings;
     const Pair pair(mirrored->model(), behind->model(), settings);
