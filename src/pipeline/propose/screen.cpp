@@ -29,33 +29,41 @@ float share_in_the_open(const View& from, const View& onto, const Pose& pose, fl
     return open / static_cast<float>(count);
 }
 
+bool sees_scanner(const View& from, const View& onto, const Pose& pose) {
+    return from.scanner() != nullptr && onto.scanner() != nullptr &&
+           onto.scanner()->clearance(Motion(pose)(from.scanner()->viewpoint())) >= 0;
+}
+
 }  // namespace
 
 std::vector<Hypothesis> screen(const Pair& pair, std::vector<Screened> all, std::size_t kept) {
-    std::vector<float> open(all.size());
+    // A true pose has either much overlap and some conflict, as things move, or little of both. Through a doorway it
+    // can have little overlap and yet some conflict, but then the scanners see each other. Each kind has its turn.
+    constexpr std::size_t kKinds = 3;
+    using Worths = std::array<float, kKinds>;
+    const View &moving = pair.moving.view(), &fixed = pair.fixed.view();
+    std::vector<Worths> worths(all.size());
     parallel_for(all.size(), pair.settings.threads, 16, [&](std::size_t i) {
         const auto& [hypothesis, merit] = all[i];
         if (merit == 0) return;
+        const Pose &pose = hypothesis.pose, back = pose.inverse();
         const float slack = hypothesis.reach / 1.5F;
-        open[i] = share_in_the_open(pair.moving.view(), pair.fixed.view(), hypothesis.pose, slack) +
-                  share_in_the_open(pair.fixed.view(), pair.moving.view(), hypothesis.pose.inverse(), slack);
+        const float open = share_in_the_open(moving, fixed, pose, slack) + share_in_the_open(fixed, moving, back, slack);
+        const float clean = merit / (open + kAccidentalConflicts);
+        const bool in_sight = sees_scanner(moving, fixed, pose) && sees_scanner(fixed, moving, back);
+        worths[i] = {clean * merit * merit, clean, in_sight ? clean : 0};
     });
-    // A true pose has either much overlap and some conflict, as things move, or little of both. Each kind has its turn.
     std::vector<Hypothesis> best;
-    while (best.size() < kept) {
-        const bool broad = best.size() % 2 == 0;
-        std::size_t chosen = 0;
-        float highest = 0;
-        for (std::size_t i = 0; i < all.size(); ++i) {
-            const float merit = all[i].merit;
-            const float worth = (broad ? merit * merit * merit : merit) / (open[i] + kAccidentalConflicts);
-            if (worth <= highest) continue;
-            highest = worth;
-            chosen = i;
+    for (std::size_t turn = 0; best.size() < std::min(kept, all.size()); ++turn) {
+        const std::size_t kind = turn % kKinds;
+        const auto chosen = std::max_element(worths.begin(), worths.end(),
+                                             [&](const Worths& a, const Worths& b) { return a[kind] < b[kind]; });
+        if ((*chosen)[kind] > 0) {
+            best.push_back(all[static_cast<std::size_t>(chosen - worths.begin())].hypothesis);
+            *chosen = {};
+        } else if (kind == 0) {
+            break;
         }
-        if (highest == 0) break;
-        best.push_back(all[chosen].hypothesis);
-        all[chosen].merit = 0;
     }
     return best;
 }

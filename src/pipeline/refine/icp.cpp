@@ -1,5 +1,7 @@
 #include "pipeline/refine/icp.hpp"
 
+#include "base/statistics.hpp"
+
 namespace gravreg {
 namespace {
 
@@ -70,8 +72,8 @@ void find_all_contacts(const Pair& pair, const SampleList& of_moving, const Samp
     find_contacts(of_moving, pair.fixed, pose, reach, contacts);
 }
 
-/// Returns how far the contacts moved, as a root mean square.
-double close_contacts(const std::vector<Contact>& contacts, float reach, Pose& pose) {
+/// Moves the contacts with the pose, and returns how far, as a root mean square.
+double close_contacts(std::vector<Contact>& contacts, float reach, Pose& pose) {
     if (contacts.size() < kLeastContacts) return 0;
     const Eigen::Vector3d centre = centre_of(contacts);
     PlaneEquations equations;
@@ -84,8 +86,26 @@ double close_contacts(const std::vector<Contact>& contacts, float reach, Pose& p
     pose = change * pose;
     const Motion moved(change);
     double sum = 0;
-    for (const Contact& contact : contacts) sum += (moved(contact.place) - contact.place).squaredNorm();
+    for (Contact& contact : contacts) {
+        const Eigen::Vector3f step = moved(contact.place) - contact.place;
+        contact.place += step;
+        contact.distance += contact.normal.dot(step);
+        sum += step.squaredNorm();
+    }
     return std::sqrt(sum / static_cast<double>(contacts.size()));
+}
+
+/// A thing that moved by less than the reach, as a door that stands a little wider, pulls the pose off the rest. So
+/// the reach closes in on the scatter of the contacts. Their partners stay, which makes these steps cheap.
+void tighten(std::vector<Contact>& contacts, float reach, int steps, Pose& pose) {
+    constexpr float kReachMedians = 8;  // a contact at four medians counts a quarter
+    std::vector<float> distances(contacts.size());
+    for (int step = 0; step < steps; ++step) {
+        for (std::size_t i = 0; i < contacts.size(); ++i) distances[i] = std::abs(contacts[i].distance);
+        const float scatter = kReachMedians * quantile(distances, 0.5);
+        reach = std::clamp(scatter, 0.7F * reach, reach);
+        close_contacts(contacts, reach, pose);
+    }
 }
 
 }  // namespace
@@ -100,8 +120,10 @@ Pose run_icp(const Pair& pair, const Pose& start, float reach, float final_reach
             find_all_contacts(pair, of_moving, of_fixed, pose, reach, contacts);
             if (close_contacts(contacts, reach, pose) < 0.04 * reach) break;
         }
-        if (reach == final_reach) return pose;
+        if (reach == final_reach) break;
     }
+    tighten(contacts, reach, effort.steps, pose);
+    return pose;
 }
 
 std::optional<SoftMotion> softest_motion(const Pair& pair, const Pose& pose) {
