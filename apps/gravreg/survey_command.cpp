@@ -1,6 +1,7 @@
 // gravreg survey: a folder of scans in one frame.
 #include <iostream>
 
+#include "base/memory.h"
 #include "commands.hpp"
 #include "folder_flags.hpp"
 #include "io_flags.hpp"
@@ -45,6 +46,7 @@ int run_survey(const Arguments& arguments) {
     options.steering = steering_from(arguments, scene, options);
     options.control = control_from(arguments, scene, options);
 
+    grb_return_large_blocks();
     const site::SurveyResult result = site::run_survey(scene, options);
     say_remarks(result.site);
     if (arguments.json()) {

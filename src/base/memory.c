@@ -3,6 +3,9 @@
 
 #include <stdint.h>
 #include <stdlib.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 #ifdef __linux__
 #include <sys/mman.h>
 #endif
@@ -45,4 +48,13 @@ void* grb_allocate(size_t bytes) {
     void* block = aligned_alloc(GRB_HUGE_PAGE, pages * GRB_HUGE_PAGE);
     if (block) prefer_huge_pages(block, pages);
     return block;
+}
+
+void grb_return_large_blocks(void) {
+#ifdef __GLIBC__
+    /* With the room to align it, any block of huge pages is over the first limit. Setting that one stops the second
+       from following it. */
+    mallopt(M_MMAP_THRESHOLD, 3 * GRB_HUGE_PAGE / 2);
+    mallopt(M_TRIM_THRESHOLD, 16 * GRB_HUGE_PAGE);
+#endif
 }

@@ -16,6 +16,10 @@ void* grb_allocate(size_t bytes);
 /* Readies a fresh block from another allocator, on all threads, as its first writer would otherwise do alone. */
 void grb_fault_in(void* block, size_t bytes, int threads);
 
+/* From now on, large blocks go back to the system as they are freed. Otherwise glibc keeps them, and a run that drops
+   and loads scans for long grows to twice what it holds. It affects the whole process, so only a program calls it. */
+void grb_return_large_blocks(void);
+
 #ifdef __cplusplus
 }
 #endif

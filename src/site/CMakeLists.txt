@@ -33,23 +33,28 @@ add_library(gravreg_site STATIC
     survey/graph_builder.cpp
     survey/left_out.cpp
     survey/library.cpp
+    survey/likeness.cpp
     survey/link.cpp
     survey/link_fit.cpp
+    survey/neighbours.cpp
     survey/outputs.cpp
     survey/placement.cpp
     survey/planner.cpp
     survey/priors.cpp
+    survey/sightings.cpp
     survey/signature.cpp
     survey/site_evidence.cpp
     survey/sketch.cpp
     survey/station.cpp
     survey/station_notes.cpp
     survey/steering.cpp
+    survey/step_judge.cpp
     survey/store.cpp
     survey/survey.cpp
     survey/tables.cpp
     survey/thinning.cpp
     survey/twin_places.cpp
+    survey/widening.cpp
     survey/workbench.cpp
 )
 target_link_libraries(gravreg_site

@@ -7,6 +7,7 @@
 #include "pipeline/judge/contest.hpp"
 #include "pipeline/judge/relief.hpp"
 #include "pipeline/judge/rivals.hpp"
+#include "pipeline/propose/screen.hpp"
 #include "pipeline/refine/icp.hpp"
 
 namespace gravreg {
@@ -186,6 +187,12 @@ Proposal propose_slides(const Request& request) {
     // Clear of the leader's own basin, so that only a free motion keeps its fit.
     const double push = 1.3 * judge::kBasinVoxels * pair.voxel;
     for (const double step : {push, -push}) add(small_motion(step * soft->mode.motion, soft->centre));
+    // A stairwell is the same a storey higher, and a search in plan gives each place only one height.
+    const Eigen::Vector3d& up = pair.fixed.apparent_up();
+    for (const float shift : sweep_faces(pair, *request.leader, up.cast<float>())) {
+        const Pose motion(Eigen::Translation3d(shift * up));
+        if (scanners_see_each_other(pair, motion * *request.leader)) add(motion);
+    }
     if (soft->mode.is_turn || soft->mode.ratio > kWeakShare) return proposal;
     const Eigen::Vector3d axis = soft->mode.motion.tail<3>().normalized();
     for (const float shift : sweep_faces(pair, *request.leader, axis.cast<float>()))

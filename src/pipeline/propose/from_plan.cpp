@@ -9,6 +9,9 @@ constexpr float kGroundExtent = 0.7F;  // further out, ground is seen only in sl
 constexpr CorrelationEffort kEveryYaw[] = {{20, 0, 200, 8}, {32, 0, 1500, 48}, {56, 0, 3000, 96}};
 /// Walls fix the yaw up to a few choices, and those few can have cells fine enough for the view through a doorway.
 constexpr CorrelationEffort kWallYaws[] = {{96, 4, 600, 16}, {140, 8, 2400, 48}, {200, 8, 4000, 64}};
+/// The far ends of a corridor coarsen the cells until its doors blur, so the near part has a search of its own.
+constexpr float kNearExtent = 0.8F;
+constexpr CorrelationEffort kNearWalls{64, 4, 300, 9};
 
 /// Whether sloping ground makes up more of the scan than walls do.
 bool is_open_ground(const ScanModel& scan) {
@@ -30,11 +33,13 @@ Proposal propose_from_plan(const Request& request) {
     const StageTimer timer(request.timings, "plan");
     const Verticals up = leaning_verticals(request.pair).value_or(Verticals{});
     Proposal proposal;
-    for (const CorrelationEffort& effort : {kWallYaws[request.effort], kEveryYaw[request.effort]}) {
-        const std::vector<Hypothesis> found =
-            correlate(request.pair, up, Relief::kWalls, kExtents[request.effort], effort);
+    const auto add = [&](float extent, const CorrelationEffort& effort) {
+        const std::vector<Hypothesis> found = correlate(request.pair, up, Relief::kWalls, extent, effort);
         proposal.hypotheses.insert(proposal.hypotheses.end(), found.begin(), found.end());
-    }
+    };
+    add(kExtents[request.effort], kWallYaws[request.effort]);
+    add(kExtents[request.effort], kEveryYaw[request.effort]);
+    if (request.effort == 0) add(kNearExtent, kNearWalls);
     return proposal;
 }
 

@@ -29,12 +29,13 @@ float share_in_the_open(const View& from, const View& onto, const Pose& pose, fl
     return open / static_cast<float>(count);
 }
 
-bool sees_scanner(const View& from, const View& onto, const Pose& pose) {
-    return from.scanner() != nullptr && onto.scanner() != nullptr &&
-           onto.scanner()->clearance(Motion(pose)(from.scanner()->viewpoint())) >= 0;
-}
-
 }  // namespace
+
+bool scanners_see_each_other(const Pair& pair, const Pose& pose) {
+    const RangeImage *moving = pair.moving.view().scanner(), *fixed = pair.fixed.view().scanner();
+    return moving != nullptr && fixed != nullptr && fixed->clearance(Motion(pose)(moving->viewpoint())) >= 0 &&
+           moving->clearance(Motion(pose.inverse())(fixed->viewpoint())) >= 0;
+}
 
 std::vector<Hypothesis> screen(const Pair& pair, std::vector<Screened> all, std::size_t kept) {
     // A true pose has either much overlap and some conflict, as things move, or little of both. Through a doorway it
@@ -46,12 +47,12 @@ std::vector<Hypothesis> screen(const Pair& pair, std::vector<Screened> all, std:
     parallel_for(all.size(), pair.settings.threads, 16, [&](std::size_t i) {
         const auto& [hypothesis, merit] = all[i];
         if (merit == 0) return;
-        const Pose &pose = hypothesis.pose, back = pose.inverse();
+        const Pose& pose = hypothesis.pose;
         const float slack = hypothesis.reach / 1.5F;
-        const float open = share_in_the_open(moving, fixed, pose, slack) + share_in_the_open(fixed, moving, back, slack);
+        const float open =
+            share_in_the_open(moving, fixed, pose, slack) + share_in_the_open(fixed, moving, pose.inverse(), slack);
         const float clean = merit / (open + kAccidentalConflicts);
-        const bool in_sight = sees_scanner(moving, fixed, pose) && sees_scanner(fixed, moving, back);
-        worths[i] = {clean * merit * merit, clean, in_sight ? clean : 0};
+        worths[i] = {clean * merit * merit, clean, scanners_see_each_other(pair, pose) ? clean : 0};
     });
     std::vector<Hypothesis> best;
     for (std::size_t turn = 0; best.size() < std::min(kept, all.size()); ++turn) {

@@ -48,9 +48,25 @@ public:
     std::size_t group(std::size_t scan) const { return groups_[scan]; }
     const std::vector<std::size_t>& members(std::size_t scan) const { return members_[groups_[scan]]; }
     bool apart(const IndexPair& scans) const { return groups_[scans.first] != groups_[scans.second]; }
+    IndexPair groups(const IndexPair& scans) const { return ordered(groups_[scans.first], groups_[scans.second]); }
     /// Into the frame of its group's first scan.
     const Pose& pose(std::size_t scan) const { return poses_[scan]; }
     Pose between(const IndexPair& scans) const { return poses_[scans.second].inverse() * poses_[scans.first]; }
+    /// Whether the two scans are in one group, and lie otherwise there.
+    bool contradicts(const std::vector<Station>& stations, const IndexPair& scans, const Pose& pose) const {
+        return !apart(scans) && !is_same_pose(stations, scans, pose, between(scans));
+    }
+
+    /// The scans along the joins from one scan to another of its group, with both of those.
+    std::vector<std::size_t> path(std::size_t from, std::size_t to) const {
+        std::vector<std::size_t> there{from}, back{to};
+        while (there.back() != back.back()) {
+            std::vector<std::size_t>& deeper = depths_[there.back()] > depths_[back.back()] ? there : back;
+            deeper.push_back(parents_[deeper.back()]);
+        }
+        there.insert(there.end(), back.rbegin() + 1, back.rend());
+        return there;
+    }
 
     /// The pose of any pair across the two groups that `join` would bring together.
     Pose under(const Join& join, const IndexPair& scans) const {
@@ -68,6 +84,8 @@ private:
             for (const std::size_t scan : {joins_[i].scans.first, joins_[i].scans.second}) joins_at_[scan].push_back(i);
         }
         groups_.assign(scans, scans);
+        parents_.assign(scans, 0);
+        depths_.assign(scans, 0);
         for (std::size_t first = 0; first < scans; ++first) {
             if (groups_[first] != scans) continue;
             groups_[first] = first;
@@ -80,6 +98,8 @@ private:
                     const std::size_t other = join.scans.first + join.scans.second - scan;
                     if (groups_[other] != scans) continue;
                     groups_[other] = first;
+                    parents_[other] = scan;
+                    depths_[other] = depths_[scan] + 1;
                     poses_[other] = poses_[scan] * (other == join.scans.first ? join.pose : join.pose.inverse());
                     found.push_back(other);
                 }
@@ -90,6 +110,8 @@ private:
     std::vector<Join> joins_;
     std::vector<std::size_t> groups_;
     std::vector<Pose> poses_;
+    std::vector<std::size_t> parents_;  ///< towards the group's first scan
+    std::vector<std::size_t> depths_;   ///< in joins from that
     std::vector<std::vector<std::size_t>> joins_at_;
     std::vector<std::vector<std::size_t>> members_;
 };

@@ -24,20 +24,6 @@ SiteGraph::Edge edge_of(const Workbench& bench, const Attempt& attempt) {
     return {row, std::nullopt};
 }
 
-/// The number of joins between two scans of one group.
-std::size_t path_length(const Forest& forest, const IndexPair& scans) {
-    std::map<std::size_t, std::size_t> lengths{{scans.first, 0}};
-    std::vector<std::size_t> queue{scans.first};
-    for (std::size_t next = 0; lengths.count(scans.second) == 0; ++next) {
-        for (const std::size_t number : forest.joins_at(queue[next])) {
-            const IndexPair& pair = forest.joins()[number].scans;
-            const std::size_t other = pair.first + pair.second - queue[next];
-            if (lengths.try_emplace(other, lengths[queue[next]] + 1).second) queue.push_back(other);
-        }
-    }
-    return lengths[scans.second];
-}
-
 /// The joins, the pairs in sight, and whatever else a search or the user found to agree with them.
 std::map<IndexPair, LinkOrigin> pairs_to_fit(const Workbench& bench, const Forest& forest) {
     std::map<IndexPair, LinkOrigin> pairs;
@@ -67,7 +53,7 @@ void add_fitted_edges(Workbench& bench, const Assembly& assembly, Edges& edges) 
         SiteGraph::Edge& edge = edges[scans] = edge_of(bench, attempt);
         const Pose expected = forest.between(scans);
         const Pose pose = alignment.pose ? local_pose(stations, scans, *alignment.pose) : expected;
-        const std::size_t length = path_length(forest, scans);
+        const std::size_t length = forest.path(scans.first, scans.second).size() - 1;
         // Each join may be off by a voxel or so, and a turn's error grows along the path.
         const bool stays =
             voxels_apart(stations, scans, pose, expected) < judge::kDistinctVoxels + static_cast<double>(length);
@@ -99,7 +85,7 @@ void add_searched_edges(const Workbench& bench, const Forest& forest, Edges& edg
         const Alignment& alignment = attempt->alignment;
         if (!fresh || alignment.verdict != Verdict::kAligned || !alignment.pose || forest.apart(scans)) continue;
         const Pose pose = local_pose(bench.stations(), scans, *alignment.pose);
-        if (voxels_apart(bench.stations(), scans, pose, forest.between(scans)) < judge::kBasinVoxels) {
+        if (!forest.contradicts(bench.stations(), scans, pose)) {
             edges.erase(entry);  // it agrees, and nearer pairs already say as much
             continue;
         }

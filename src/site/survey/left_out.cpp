@@ -10,6 +10,10 @@
 namespace gravreg::site {
 namespace {
 
+std::size_t steps_apart(std::size_t a, std::size_t b) {
+    return std::max(a, b) - std::min(a, b);
+}
+
 /// Stations are mostly set up in sight of the one before, so the neighbours in the order are the likeliest to overlap.
 std::vector<std::size_t> partners_of(std::size_t scan, const SiteResult& site) {
     constexpr std::size_t kMostPartners = 3;
@@ -17,9 +21,8 @@ std::vector<std::size_t> partners_of(std::size_t scan, const SiteResult& site) {
     for (std::size_t i = 0; i < site.stations.size(); ++i) {
         if (site.stations[i].pose) placed.push_back(i);
     }
-    const auto distance = [scan](std::size_t other) { return std::max(scan, other) - std::min(scan, other); };
     std::stable_sort(placed.begin(), placed.end(),
-                     [&](std::size_t a, std::size_t b) { return distance(a) < distance(b); });
+                     [&](std::size_t a, std::size_t b) { return steps_apart(scan, a) < steps_apart(scan, b); });
     placed.resize(std::min(placed.size(), kMostPartners));
     return placed;
 }
@@ -34,6 +37,17 @@ bool may_be_set_up_wrongly(std::size_t scan, const SiteResult& site) {
     const auto cause = site.stations[scan].left_out;
     return cause != LeftOut::kUnreadable && cause != LeftOut::kNoPoints && cause != LeftOut::kTwins &&
            cause != LeftOut::kFreeToSlide && std::none_of(site.links.begin(), site.links.end(), fits_placed_scan);
+}
+
+/// Scans that join each other are set up alike, so the one that is nearest to a placed scan stands for them all.
+std::size_t representative_of(const std::vector<std::size_t>& group, const SiteResult& site) {
+    std::pair<std::size_t, std::size_t> nearest{site.stations.size(), group.front()};
+    for (const std::size_t scan : group) {
+        for (const std::size_t partner : partners_of(scan, site)) {
+            nearest = std::min(nearest, {steps_apart(scan, partner), scan});
+        }
+    }
+    return nearest.second;
 }
 
 class Examiner {
@@ -86,22 +100,31 @@ private:
 std::size_t diagnose_left_out(const std::vector<ScanFile>& scans, const Settings& settings, const fs::path& output,
                               const Adviser& advise, SiteResult& site) {
     Examiner examiner(scans, settings, advise);
+    std::map<std::size_t, std::vector<std::size_t>> groups;
     for (std::size_t scan = 0; scan < site.stations.size(); ++scan) {
-        StationRow& station = site.stations[scan];
-        if (station.pose || !may_be_set_up_wrongly(scan, site)) continue;
+        if (!site.stations[scan].pose) groups[site.stations[scan].group].push_back(scan);
+    }
+    for (const auto& [number, group] : groups) {
+        const auto is_suspect = [&](std::size_t scan) { return may_be_set_up_wrongly(scan, site); };
+        if (!std::all_of(group.begin(), group.end(), is_suspect)) continue;
+        const std::size_t scan = representative_of(group, site);
         const std::vector<std::size_t> partners = partners_of(scan, site);
         std::string stamps = settings_stamp(settings) + (settings.read.units ? settings.read.units->words() : "") +
                              scan_stamp(scans[scan]);
         for (const std::size_t partner : partners) stamps += scans[partner].name + scan_stamp(scans[partner]);
         const std::string stamp = digest(stamps + std::to_string(kJudgeVersion));
-        const fs::path kept = output / kStateFolderName / "causes" / digest(station.name);
+        const fs::path kept = output / kStateFolderName / "causes" / digest(site.stations[scan].name);
         std::string text = read_bytes(kept).value_or("");
         if (text.compare(0, stamp.size(), stamp) != 0) {
             text = stamp + examiner.examine(scan, partners);
             make_folder(kept.parent_path());
             io::write_file(kept, text);
         }
-        if (text.size() > stamp.size()) station.note = text.substr(stamp.size()) + " (" + station.note + ")";
+        if (text.size() == stamp.size()) continue;
+        for (const std::size_t member : group) {
+            std::string& note = site.stations[member].note;
+            note = text.substr(stamp.size()) + " (" + note + ")";
+        }
     }
     return examiner.reads();
 }

@@ -5,14 +5,13 @@
 namespace gravreg::site {
 
 void ScanLibrary::Shelf::touch(const std::shared_ptr<const void>& item, std::size_t bytes) {
-    // Work goes through a site place by place, so a large one needs no more at hand than a small one does.
-    constexpr std::size_t kMostItems = 20, kLeastItems = 2;
+    constexpr std::size_t kLeastItems = 2;
     const std::lock_guard lock(mutex_);
     items_.remove_if([&](const auto& entry) { return entry.first == item; });
     items_.emplace_front(item, bytes);
     std::size_t total = 0;
     for (const auto& entry : items_) total += entry.second;
-    while (items_.size() > kMostItems || (total > most_bytes_ && items_.size() > kLeastItems)) {
+    while (items_.size() > most_items_ || (total > most_bytes_ && items_.size() > kLeastItems)) {
         total -= items_.back().second;
         items_.pop_back();
     }
@@ -24,8 +23,8 @@ ScanLibrary::ScanLibrary(const std::vector<ScanFile>& files, const SurveyStore& 
       store_(store),
       settings_(std::move(settings)),
       slots_(files.size()),
-      scans_(most_bytes / 8 * 7),
-      views_(most_bytes / 8) {}
+      scans_(kScansAtHand, most_bytes / 4 * 3),
+      views_(2 * kScansAtHand, most_bytes / 4) {}
 
 std::shared_ptr<const Scan> ScanLibrary::read(std::size_t scan) {
     ++reads_;

@@ -12,6 +12,9 @@ namespace gravreg::site {
 /// Any number of threads may use it at once.
 class ScanLibrary {
 public:
+    /// Work goes through a site place by place, so a large one needs no more at hand than a small one does.
+    static constexpr std::size_t kScansAtHand = 20;
+
     ScanLibrary(const std::vector<ScanFile>& files, const SurveyStore& store, Settings settings,
                 std::size_t most_bytes);
 
@@ -33,12 +36,13 @@ private:
     /// Keeps alive what was used last, within a bound on its number and its bytes.
     class Shelf {
     public:
-        explicit Shelf(std::size_t most_bytes) : most_bytes_(most_bytes) {}
+        Shelf(std::size_t most_items, std::size_t most_bytes) : most_items_(most_items), most_bytes_(most_bytes) {}
         void touch(const std::shared_ptr<const void>& item, std::size_t bytes);
 
     private:
         std::mutex mutex_;
         std::list<std::pair<std::shared_ptr<const void>, std::size_t>> items_;
+        std::size_t most_items_;
         std::size_t most_bytes_;
     };
 

@@ -1,5 +1,6 @@
 #include "site/survey/link.hpp"
 
+#include "pipeline/judge/constants.hpp"
 #include "pipeline/scan/pair.hpp"
 
 namespace gravreg::site {
@@ -13,6 +14,10 @@ Misfit misfit(const Link& link, const Pose& pose) {
 double voxels_apart(const std::vector<Station>& stations, const IndexPair& scans, const Pose& a, const Pose& b) {
     const View &source = stations[scans.first].outline, &target = stations[scans.second].outline;
     return separation(source, a, b) / std::max(source.voxel, target.voxel);
+}
+
+bool is_same_pose(const std::vector<Station>& stations, const IndexPair& scans, const Pose& a, const Pose& b) {
+    return voxels_apart(stations, scans, a, b) < judge::kBasinVoxels;
 }
 
 Pose rounded(const Pose& pose, double voxel) {

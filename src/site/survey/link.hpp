@@ -49,6 +49,8 @@ Misfit misfit(const Link& link, const Pose& pose);
 
 /// How far two poses of a pair lie apart, in voxels.
 double voxels_apart(const std::vector<Station>& stations, const IndexPair& scans, const Pose& a, const Pose& b);
+/// Whether they are near enough to be one pose, not quite converged.
+bool is_same_pose(const std::vector<Station>& stations, const IndexPair& scans, const Pose& a, const Pose& b);
 
 /// Drops the digits that depend on the path along which a pose was composed, so that it can name stored work.
 Pose rounded(const Pose& pose, double voxel);

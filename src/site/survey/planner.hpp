@@ -6,9 +6,6 @@
 
 namespace gravreg::site {
 
-/// Opens every scan. Without rough poses, it searches each against those named before it while they are in memory.
-void open_and_search_neighbours(Workbench& bench);
-
 /// Searches and joins until one group is left, or nothing more is worth trying. `also` are searched in any case.
 std::unique_ptr<Assembly> assemble_site(Workbench& bench, const std::vector<IndexPair>& also);
 

@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "site/survey/ranking.hpp"
 #include "site/survey/site_constants.hpp"
 
 namespace gravreg::site {
@@ -67,9 +68,17 @@ bool Priors::is_order_shown(const Forest& forest) const {
     std::size_t tested = 0, out_of_turn = 0;
     for (std::size_t place = 0; place < order_.size(); ++place) {
         const std::size_t scan = order_[place];
-        Best recent, older;
+        Ranking earlier;
         for (const std::size_t other : forest.members(scan)) {
             if (places_[other] >= place) continue;
+            const Eigen::Vector3d offset =
+                forest.between({scan, other}) * stations_[scan].position - stations_[other].position;
+            earlier.push_back({place - places_[other] <= kOrderWindow ? 0 : offset.norm(), {scan, other}});
+        }
+        keep_first(earlier, kOrderWindow + kNearestStations);
+        Best recent, older;
+        for (const auto& entry : earlier) {
+            const std::size_t other = entry.second.second;
             const Station &source = stations_[scan], &target = stations_[other];
             const Pose pose = forest.between({scan, other});
             const bool is_recent = place - places_[other] <= kOrderWindow;

@@ -26,7 +26,7 @@ double signature_cell(const Points& points, double voxel);
 
 Signature signature_of(const Points& points, double cell);
 
-/// About the share of their landmarks that the two have in common. Takes some tens of microseconds.
+/// About the share of their landmarks that the two have in common. Takes up to some milliseconds.
 double likeness(const Signature& a, const Signature& b);
 
 }  // namespace gravreg::site

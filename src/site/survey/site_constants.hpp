@@ -28,5 +28,9 @@ constexpr std::size_t kOrderWindow = 3;
 constexpr double kOrderShare = 0.7;
 /// Stations. A walk may come back to an older one once, and once more for each so many, without its order failing.
 constexpr std::size_t kStationsPerLoop = 10;
+/// Stations. Those that share most sight with one are among its nearest so many.
+constexpr std::size_t kNearestStations = 12;
+/// Efforts. A pair is first searched with one, and with this many if the site needs more of it than that proved.
+constexpr int kCloserLook = 2;
 
 }  // namespace gravreg::site

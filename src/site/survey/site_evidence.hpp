@@ -1,9 +1,7 @@
 // What two groups of scans say of a way to join them: each scan against all that the other group has near it.
 #pragma once
 
-#include "pipeline/judge/evidence.hpp"
-#include "site/survey/forest.hpp"
-#include "site/survey/workbench.hpp"
+#include "site/survey/sightings.hpp"
 
 namespace gravreg::site {
 
@@ -29,24 +27,17 @@ public:
     void save() const;
 
 private:
-    struct Sighting {
-        IndexPair scans;
-        Pose pose;
-    };
-    using Observations = std::array<std::vector<Observation>, 2>;  ///< of the source's samples, and of the target's
     using Answer = std::array<double, 5>;
 
-    std::vector<Sighting> sightings(const Forest& forest, const Join& join) const;
-    std::string name_of(const Sighting& sighting) const;
-    Observations observe_pair(const Sighting& sighting);
-    GroupEvidence sum_sightings(const Forest& forest, const std::vector<Sighting>& across);
+    /// `own` are the joins that the scans of `across` have in their groups.
+    GroupEvidence sum_sightings(const std::vector<Sighting>& across, const std::vector<Sighting>& own);
     /// Where two joins put one scan by different partners: its things that land on the one, and that the other sees
     /// through.
     double resolved_across(const Join& landing, const Join& refuted);
 
     Workbench& bench_;
+    Sightings sightings_;
     std::map<std::string, Answer> answers_;
-    std::map<std::string, Observations> of_joins_;
 };
 
 }  // namespace gravreg::site

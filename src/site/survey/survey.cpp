@@ -7,6 +7,7 @@
 #include "site/survey/clouds.hpp"
 #include "site/survey/graph_builder.hpp"
 #include "site/survey/left_out.hpp"
+#include "site/survey/neighbours.hpp"
 #include "site/survey/outputs.hpp"
 #include "site/survey/planner.hpp"
 

@@ -1,6 +1,7 @@
 #include "site/survey/twin_places.hpp"
 
-#include "pipeline/judge/constants.hpp"
+#include "site/survey/ranking.hpp"
+#include "site/survey/site_constants.hpp"
 
 namespace gravreg::site {
 namespace {
@@ -20,10 +21,7 @@ std::vector<Repeat> repeats_of(const Workbench& bench, const Forest& forest) {
         if (trial.task.given || forest.apart(trial.scans)) continue;
         for (const Candidate& candidate : alignment.candidates) {
             const Pose pose = local_pose(bench.stations(), trial.scans, candidate.pose);
-            if (!candidate.plausible ||
-                voxels_apart(bench.stations(), trial.scans, pose, forest.between(trial.scans)) < judge::kBasinVoxels) {
-                continue;
-            }
+            if (!candidate.plausible || !forest.contradicts(bench.stations(), trial.scans, pose)) continue;
             const Pose motion = forest.pose(target) * pose * forest.pose(source).inverse();
             repeats.push_back({motion, source});
             repeats.push_back({motion.inverse(), target});
@@ -32,19 +30,25 @@ std::vector<Repeat> repeats_of(const Workbench& bench, const Forest& forest) {
     return repeats;
 }
 
-/// The scan that has most to say of another at `pose`, of those in sight of it. One on the same spot is only its twin.
+/// The scan that has most to say of another at `pose`, of those in sight of it. None if a scan stands on that spot
+/// already: a scan that is out of place leaves its own place empty.
 std::optional<std::size_t> host_at(const Workbench& bench, const Forest& forest, std::size_t scan, const Pose& pose) {
     const std::vector<Station>& stations = bench.stations();
+    Ranking nearest;
+    for (const std::size_t other : forest.members(scan)) {
+        const Eigen::Vector3d offset = pose * stations[scan].position - forest.pose(other) * stations[other].position;
+        if (other != scan) nearest.push_back({offset.norm(), {scan, other}});
+    }
+    keep_first(nearest, kNearestStations);
     std::optional<std::size_t> host;
     double most = 0;
-    for (const std::size_t other : forest.members(scan)) {
+    for (const auto& entry : nearest) {
+        const std::size_t other = entry.second.second;
         const Pose into = forest.pose(other).inverse() * pose;
-        if (other == scan || bench.options().steering.forbids(scan, other) ||
-            !in_sight(stations[scan], stations[other], into)) {
-            continue;
-        }
+        if (!in_sight(stations[scan], stations[other], into)) continue;
+        if (same_spot(stations[scan], stations[other], into) >= kStacked) return std::nullopt;
         const double sight = shared_sight(stations[scan], stations[other], into);
-        if (sight <= most || same_spot(stations[scan], stations[other], into) >= kStacked) continue;
+        if (sight <= most || bench.options().steering.forbids(scan, other)) continue;
         most = sight;
         host = other;
     }
@@ -73,24 +77,23 @@ std::vector<Pose> places_tried(const Workbench& bench, const Forest& forest, std
 
 bool try_twin_places(Workbench& bench, const Forest& forest) {
     const std::vector<Station>& stations = bench.stations();
-    std::vector<Repeat> repeats = repeats_of(bench, forest);
+    const std::vector<Repeat> repeats = repeats_of(bench, forest);
     std::vector<Trial> trials;
     for (std::size_t scan = 0; scan < stations.size(); ++scan) {
         if (forest.joins_at(scan).size() != 1) continue;
-        const auto distance = [&](const Repeat& repeat) {
-            return (forest.between({repeat.scan, scan}) * stations[repeat.scan].position - stations[scan].position)
-                .norm();
-        };
-        std::stable_sort(repeats.begin(), repeats.end(),
-                         [&](const Repeat& a, const Repeat& b) { return distance(a) < distance(b); });
+        const Eigen::Vector3d position = forest.pose(scan) * stations[scan].position;
+        std::vector<std::pair<double, const Repeat*>> nearest;
+        for (const Repeat& repeat : repeats) {
+            if (forest.apart({repeat.scan, scan})) continue;
+            nearest.emplace_back((forest.pose(repeat.scan) * stations[repeat.scan].position - position).norm(),
+                                 &repeat);
+        }
+        std::sort(nearest.begin(), nearest.end());
         const std::vector<Pose> tried = places_tried(bench, forest, scan);
         std::vector<Pose> places{forest.pose(scan)};
-        for (const Repeat& repeat : repeats) {
-            if (forest.apart({repeat.scan, scan}) || places.size() > kMostRepeats) continue;
-            const Pose place = repeat.motion * forest.pose(scan);
-            const auto is_there = [&](const Pose& other) {
-                return voxels_apart(stations, {scan, scan}, place, other) < judge::kBasinVoxels;
-            };
+        for (std::size_t k = 0; k < nearest.size() && places.size() <= kMostRepeats; ++k) {
+            const Pose place = nearest[k].second->motion * forest.pose(scan);
+            const auto is_there = [&](const Pose& other) { return is_same_pose(stations, {scan, scan}, place, other); };
             if (std::any_of(places.begin(), places.end(), is_there)) continue;
             places.push_back(place);
             if (std::any_of(tried.begin(), tried.end(), is_there)) continue;

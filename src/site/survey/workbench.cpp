@@ -99,6 +99,21 @@ std::vector<std::size_t> Workbench::run(const std::string& purpose, const std::v
     return numbers;
 }
 
+std::vector<std::size_t> Workbench::search(const std::string& purpose, const std::set<IndexPair>& pairs, int efforts) {
+    std::vector<Trial> trials;
+    for (const auto& [source, target] : pairs) {
+        if (!options_.steering.forbids(source, target) && stations_[source].usable && stations_[target].usable) {
+            trials.push_back({{source, target}, {std::nullopt, efforts, false}});
+        }
+    }
+    return run(purpose, trials);
+}
+
+const Attempt* Workbench::first_search(const IndexPair& scans) const {
+    const auto found = searches_.find({scans, 1});
+    return found == searches_.end() ? nullptr : &attempts_[found->second];
+}
+
 int Workbench::efforts_spent(const IndexPair& scans) const {
     int efforts = kAllEfforts;
     while (efforts > 0 && searches_.count({scans, efforts}) == 0) --efforts;

@@ -16,6 +16,8 @@ public:
     void open(std::size_t first, std::size_t end);
     /// Gives the number of each trial's attempt, in the trials' order. One that was made before is not made again.
     std::vector<std::size_t> run(const std::string& purpose, const std::vector<Trial>& trials);
+    /// The same for plain searches, of those pairs that may be tried.
+    std::vector<std::size_t> search(const std::string& purpose, const std::set<IndexPair>& pairs, int efforts = 1);
 
     const std::vector<ScanFile>& files() const { return files_; }
     const SurveyStore& store() const { return store_; }
@@ -23,6 +25,8 @@ public:
     ScanLibrary& library() { return library_; }
     const std::vector<Station>& stations() const { return stations_; }
     const std::vector<Attempt>& attempts() const { return attempts_; }
+    /// The search of a pair with one effort, or null. It lasts until more is run.
+    const Attempt* first_search(const IndexPair& scans) const;
     /// The efforts of the most thorough search of a pair so far; 0 if there was none.
     int efforts_spent(const IndexPair& scans) const;
     const std::set<std::string>& warnings() const { return warnings_; }

@@ -1,0 +1,14 @@
+// The first searches: each scan against those before it in the order, where its partner most likely is.
+#pragma once
+
+#include "site/survey/workbench.hpp"
+
+namespace gravreg::site {
+
+/// Each scan from the place `first` on, against the one before it, and further back until one is convincing.
+void search_neighbours(Workbench& bench, const std::vector<std::size_t>& order, std::size_t first);
+
+/// Opens every scan. Without rough poses, it searches each against those named before it while they are in memory.
+void open_and_search_neighbours(Workbench& bench);
+
+}  // namespace gravreg::site

@@ -1,0 +1,193 @@
+#include "site/survey/step_judge.hpp"
+
+#include "pipeline/judge/constants.hpp"
+#include "site/survey/site_constants.hpp"
+
+namespace gravreg::site {
+namespace {
+
+using judge::kThreshold;
+
+// These bound the work.
+constexpr std::size_t kCandidatesOfAPair = 6;
+constexpr std::size_t kMostWays = 12;
+
+/// Twins agree on far more surface than neighbours do, so steps are ordered mostly by how little speaks against them.
+double sureness(double score, double conflict_share) {
+    return std::min(score, 2.0 * kThreshold) - 20 * kThreshold * conflict_share;
+}
+
+}  // namespace
+
+StepJudge::StepJudge(Workbench& bench, const Priors& priors)
+    : bench_(bench), priors_(priors), evidence_(bench), unjoined_(bench.stations().size()), usual_{kPriorHits} {}
+
+void StepJudge::collect_options() {
+    for (; attempts_seen_ < bench_.attempts().size(); ++attempts_seen_) {
+        const auto& [trial, alignment] = bench_.attempts()[attempts_seen_];
+        for (std::size_t k = 0; k < std::min(alignment.candidates.size(), kCandidatesOfAPair); ++k) {
+            const Candidate& candidate = alignment.candidates[k];
+            const Join join{trial.scans, local_pose(bench_.stations(), trial.scans, candidate.pose), attempts_seen_, k};
+            if (candidate.score < -kThreshold / 2) continue;
+            options_.push_back({join, candidate.score, sureness(candidate.score, candidate.conflict)});
+        }
+    }
+}
+
+void StepJudge::learn_from(const std::map<IndexPair, Step>& taken) {
+    usual_ = {kPriorHits};
+    for (const auto& entry : taken) {
+        usual_.hits += entry.second.evidence.hits;
+        usual_.conflicts += entry.second.evidence.conflicts;
+        usual_.fixed_conflicts += entry.second.evidence.fixed_conflicts;
+    }
+}
+
+double StepJudge::score_of(const GroupEvidence& evidence) const {
+    // Hits count with their logarithm, so each further scan must be let off the conflicts that are usual here.
+    const double conflicts = std::max(evidence.conflicts - usual_.conflicts / usual_.hits * evidence.further_hits, 0.0);
+    const double usual = kUsualChangeSlack * usual_.fixed_conflicts / usual_.hits * evidence.hits;
+    // It is their rate that tells twins from a place that has changed, not their number.
+    const double fixed =
+        std::max(evidence.fixed_conflicts - usual, 0.0) * kPriorHits / std::max(evidence.hits, kPriorHits);
+    // Having been let off, they may not thin out the rate that is left.
+    const double ample = judge::kAmpleHits;
+    const double thinning = std::max(evidence.hits, ample) / std::max(evidence.hits - evidence.further_hits, ample);
+    return Evidence{evidence.hits, conflicts * thinning, 0}.score() - kFixedConflictCost * fixed;
+}
+
+double StepJudge::stacking_doubt(const GroupEvidence& evidence) const {
+    if (evidence.hits_apart == evidence.hits) return 0;
+    GroupEvidence apart = evidence;
+    apart.hits = evidence.hits_apart;
+    apart.further_hits *= evidence.hits > 0 ? evidence.hits_apart / evidence.hits : 0;
+    return std::max(score_of(evidence) - score_of(apart), 0.0) + kSameSpotCost;
+}
+
+double StepJudge::score_alone(const Join& join) {
+    return score_of(evidence_.weigh(unjoined_, join));
+}
+
+bool StepJudge::is_same_way(const Forest& forest, const Join& a, const Join& b) const {
+    return is_same_pose(bench_.stations(), a.scans, a.pose, forest.under(b, a.scans)) ||
+           is_same_pose(bench_.stations(), b.scans, b.pose, forest.under(a, b.scans));
+}
+
+std::vector<std::size_t> StepJudge::ways_between(const Forest& forest, const IndexPair& scans) const {
+    struct Crossing {
+        std::size_t option;
+        double broad;  ///< its pair's score, with the prior
+        double clean;  ///< its sureness, with the prior
+    };
+    std::vector<Crossing> broadest;
+    for (std::size_t i = 0; i < options_.size(); ++i) {
+        const Option& option = options_[i];
+        if (forest.groups(option.join.scans) != forest.groups(scans)) continue;
+        const double odds = priors_.odds(option.join);
+        broadest.push_back({i, option.pair_score + odds, option.sureness + odds});
+    }
+    // Both the broadest and the cleanest are weighed, in turn. A way's broadest option stands for it.
+    std::vector<Crossing> cleanest = broadest, ways;
+    std::stable_sort(broadest.begin(), broadest.end(), [](const auto& a, const auto& b) { return a.broad > b.broad; });
+    std::stable_sort(cleanest.begin(), cleanest.end(), [](const auto& a, const auto& b) { return a.clean > b.clean; });
+    for (std::size_t i = 0; i < 2 * broadest.size() && ways.size() < kMostWays; ++i) {
+        const Crossing& next = (i % 2 == 0 ? broadest : cleanest)[i / 2];
+        const auto known = std::find_if(ways.begin(), ways.end(), [&](const Crossing& way) {
+            return is_same_way(forest, options_[way.option].join, options_[next.option].join);
+        });
+        if (known == ways.end()) {
+            ways.push_back(next);
+        } else if (next.broad > known->broad) {
+            *known = next;
+        }
+    }
+    std::vector<std::size_t> numbers(ways.size());
+    std::transform(ways.begin(), ways.end(), numbers.begin(), [](const Crossing& way) { return way.option; });
+    return numbers;
+}
+
+std::vector<Step> StepJudge::weigh_ways(const Forest& forest, const IndexPair& scans) {
+    std::vector<Step> steps;
+    double best = 0;
+    for (const std::size_t way : ways_between(forest, scans)) {
+        Option& option = options_[way];
+        // Further scans seldom add this much to a pose that its own pair thinks little of.
+        const double hope = option.pair_score + priors_.odds(option.join) + 2 * kThreshold;
+        if (!steps.empty() && hope < best - kThreshold) continue;
+        const GroupEvidence evidence = evidence_.weigh(forest, option.join);
+        steps.push_back({option.join, evidence, score_of(evidence) + priors_.odds(forest, option.join), 0, {}});
+        best = std::max(best, steps.back().score);
+        // An option stands for all that lie near it. If not even its own pair bears it out, it must make way for them.
+        if (steps.back().score >= -kThreshold || option.pair_score < kThreshold) continue;
+        const double by_pair = score_alone(option.join);
+        if (by_pair >= -kThreshold) continue;
+        option.pair_score = option.sureness = by_pair;
+        return weigh_ways(forest, scans);
+    }
+    std::stable_sort(steps.begin(), steps.end(), [](const Step& a, const Step& b) { return a.score > b.score; });
+    return steps;
+}
+
+std::size_t StepJudge::meet_rivals(const Forest& forest, std::vector<Step>& steps) {
+    Step& leader = steps[0];
+    const double doubt = stacking_doubt(leader.evidence);
+    leader.margin = leader.score - (has_twins_ ? doubt : 0);
+    leader.rivals.clear();
+    std::size_t gravest = 0;
+    for (std::size_t k = 1; k < steps.size() && leader.score >= kThreshold; ++k) {
+        // A pose that its own pair proves stays a rival until the site plainly refutes it: an inexact join among its
+        // neighbours can cost it a few conflicts.
+        const Join& join = steps[k].join;
+        const double rival =
+            steps[k].score < -kThreshold ? steps[k].score : std::max(steps[k].score, score_alone(join));
+        // If the scans fit elsewhere too, the site has twins, and one laid on another would land just as fully.
+        double margin = leader.score - rival;
+        if (rival > 0) margin += doubt > 0 ? -doubt : stacking_doubt(steps[k].evidence);
+        if (margin < kThreshold || rival >= kThreshold) margin += evidence_.contest(forest, leader.join, join);
+        if (margin < kThreshold) {
+            leader.rivals.insert(margin < leader.margin ? leader.rivals.begin() : leader.rivals.end(), join);
+        }
+        if (margin >= leader.margin) continue;
+        leader.margin = margin;
+        gravest = k;
+    }
+    return gravest;
+}
+
+Step StepJudge::best_step(const Forest& forest, const IndexPair& scans) {
+    constexpr int kMostUpsets = 2;
+    std::vector<Step> steps = weigh_ways(forest, scans);
+    for (int upsets = 0;; ++upsets) {
+        const std::size_t gravest = meet_rivals(forest, steps);
+        if (gravest == 0 || steps[0].margin >= 0 || upsets == kMostUpsets) return steps[0];
+        std::swap(steps[0], steps[gravest]);
+    }
+}
+
+bool StepJudge::meet_twin_elsewhere(const Forest& forest, Step& step) {
+    const Join& join = step.join;
+    const auto is_a_side = [&](std::size_t scan) {
+        return !forest.apart({scan, join.scans.first}) || !forest.apart({scan, join.scans.second});
+    };
+    Forest joined = forest;
+    joined.add(join);
+    for (const Option& option : options_) {
+        const IndexPair& scans = option.join.scans;
+        if (option.pair_score < kThreshold || is_a_side(scans.first) == is_a_side(scans.second)) continue;
+        // It is a twin if the one side takes it about as readily, and the two sides together refute it.
+        const double alone = score_of(evidence_.weigh(forest, option.join));
+        const double margin = step.score - alone - priors_.odds(forest, option.join);
+        if (alone < kThreshold || margin >= kThreshold) continue;
+        // Where twins are known to occur, it is enough that they no longer prove it.
+        const double refuted = has_twins_ ? std::min<double>(alone - kThreshold, kThreshold) : -kThreshold;
+        if (score_of(evidence_.weigh(joined, option.join)) >= refuted) continue;
+        // Nor is it one if its two groups would rather join in another way.
+        if (!is_same_way(forest, best_step(forest, scans).join, option.join)) continue;
+        step.margin = margin;
+        step.rivals.insert(step.rivals.begin(), option.join);
+        return true;
+    }
+    return false;
+}
+
+}  // namespace gravreg::site

@@ -1,0 +1,70 @@
+// Finds the best way to join two groups, and how it stands against the other ways and against twins elsewhere.
+#pragma once
+
+#include "site/survey/priors.hpp"
+#include "site/survey/site_evidence.hpp"
+
+namespace gravreg::site {
+
+struct Step {
+    Join join;
+    GroupEvidence evidence;
+    double score = 0;          ///< log odds against "these groups share nothing", with the priors
+    double margin = 0;         ///< against that and every rival
+    std::vector<Join> rivals;  ///< those too good to rule out, the gravest first
+};
+
+/// A candidate of some pair's search.
+struct Option {
+    Join join;
+    double pair_score;
+    double sureness;  ///< mostly, how little spoke against it
+};
+
+class StepJudge {
+public:
+    StepJudge(Workbench& bench, const Priors& priors);
+
+    /// Takes in the candidates of the attempts that are new.
+    void collect_options();
+    const std::vector<Option>& options() const { return options_; }
+
+    /// From now on, a step that lays one scan on another must be proven without those two.
+    void expect_twins() { has_twins_ = true; }
+    bool has_twins() const { return has_twins_; }
+    /// The steps that were taken show how much change is usual at this site.
+    void learn_from(const std::map<IndexPair, Step>& taken);
+
+    /// In log odds, without the priors.
+    double score_of(const GroupEvidence& evidence) const;
+    /// The two scans are in different groups, and some option joins those.
+    Step best_step(const Forest& forest, const IndexPair& scans);
+    /// Looks for a pair that puts either side of a step on a third group instead, and makes it the gravest rival.
+    bool meet_twin_elsewhere(const Forest& forest, Step& step);
+    bool is_same_way(const Forest& forest, const Join& a, const Join& b) const;
+
+    void save() const { evidence_.save(); }
+
+private:
+    /// What a join loses against a twin, if it would put scans on one spot: their hits, and the odds against that.
+    double stacking_doubt(const GroupEvidence& evidence) const;
+    /// The distinct ways to join the two groups of `scans`, the likeliest first.
+    std::vector<std::size_t> ways_between(const Forest& forest, const IndexPair& scans) const;
+    /// Those ways that are worth weighing, the best first.
+    std::vector<Step> weigh_ways(const Forest& forest, const IndexPair& scans);
+    /// Sets the margin and the rivals of the first step. Returns the number of its gravest rival, or 0.
+    std::size_t meet_rivals(const Forest& forest, std::vector<Step>& steps);
+    /// By the join's own two scans, without their groups.
+    double score_alone(const Join& join);
+
+    Workbench& bench_;
+    const Priors& priors_;
+    SiteEvidence evidence_;
+    const Forest unjoined_;
+    std::vector<Option> options_;
+    std::size_t attempts_seen_ = 0;
+    GroupEvidence usual_;
+    bool has_twins_ = false;
+};
+
+}  // namespace gravreg::site

@@ -1,0 +1,87 @@
+#include "site/survey/widening.hpp"
+
+#include "site/survey/site_constants.hpp"
+
+namespace gravreg::site {
+
+Widening::Widening(Workbench& bench, const Assembly& assembly, Likeness& likeness, bool in_order)
+    : bench_(bench), forest_(assembly.forest()), priors_(assembly.priors()), likeness_(likeness) {
+    if (in_order) {
+        turns_ = {{Choice::kJustBefore, kOrderWindow, kCloserLook},
+                  {Choice::kWayBack, 4, 1},
+                  {Choice::kNearInOrder, 4, 1},
+                  {Choice::kNearInOrder, 3, kAllEfforts},
+                  {Choice::kMostAlike, 8, 1}};
+    } else {
+        turns_ = {{Choice::kMostAlike, 14, 1}, {Choice::kMostAlike, 3, kAllEfforts}};
+    }
+}
+
+bool Widening::search_more() {
+    return std::any_of(turns_.begin(), turns_.end(), [&](Turn& turn) {
+        return !bench_.search("joining groups", pairs_of(turn), turn.efforts).empty();
+    });
+}
+
+std::set<IndexPair> Widening::pairs_of(Turn& turn) {
+    const std::vector<std::size_t>& order = priors_.order();
+    const auto smaller = [&](std::size_t a, std::size_t b) {
+        return forest_.members(a).size() < forest_.members(b).size();
+    };
+    // All others look for one group, which need not look for them.
+    const bool looks_back = turn.choice == Choice::kJustBefore || turn.choice == Choice::kWayBack;
+    std::set<std::size_t> done{
+        forest_.group(looks_back ? order.front() : *std::max_element(order.begin(), order.end(), smaller))};
+    std::set<IndexPair> pairs;
+    for (std::size_t place = 0; place < order.size(); ++place) {
+        const std::size_t first = order[place], size = forest_.members(first).size();
+        if (!done.insert(forest_.group(first)).second || size < 2 * turn.sizes[first]) continue;
+        turn.sizes[first] = size;
+        for (const auto& entry : choose(turn, place)) pairs.insert(entry.second);
+    }
+    return pairs;
+}
+
+Ranking Widening::choose(const Turn& turn, std::size_t place) {
+    const std::vector<std::size_t>& order = priors_.order();
+    std::vector<std::size_t> members{order[place]}, others = order;
+    if (turn.choice == Choice::kJustBefore) {
+        others.resize(place);
+        others.erase(others.begin(), others.end() - static_cast<std::ptrdiff_t>(std::min(place, turn.pairs)));
+    } else if (turn.choice == Choice::kWayBack) {
+        others = way_back(place);
+    } else {
+        members = forest_.members(order[place]);
+    }
+    Ranking ranking;
+    for (const std::size_t member : members) {
+        for (const std::size_t other : others) {
+            const IndexPair scans = ordered(member, other);
+            if (!forest_.apart(scans) || bench_.efforts_spent(scans) >= turn.efforts) continue;
+            if (!bench_.options().steering.forbids(member, other))
+                ranking.emplace_back(priors_.steps_apart(scans), scans);
+        }
+    }
+    if (turn.choice == Choice::kWayBack || turn.choice == Choice::kMostAlike) {
+        likeness_.keep_likeliest(ranking, turn.pairs);
+    } else {
+        keep_first(ranking, turn.pairs);
+    }
+    return ranking;
+}
+
+std::vector<std::size_t> Widening::way_back(std::size_t place) const {
+    constexpr std::size_t kLongest = 32;  // bounds the work
+    const std::vector<std::size_t>& order = priors_.order();
+    std::vector<std::size_t> way;
+    while (place > 0 && way.size() < kLongest) {
+        const std::size_t last = order[place - 1];
+        for (place = 0; forest_.apart({order[place], last});) ++place;
+        const std::vector<std::size_t> path = forest_.path(last, order[place]);
+        way.insert(way.end(), path.begin(), path.end());
+    }
+    way.resize(std::min(way.size(), kLongest));
+    return way;
+}
+
+}  // namespace gravreg::site

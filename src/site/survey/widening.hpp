@@ -1,0 +1,47 @@
+// More pairs for the groups that stay apart. Each group has a few turns, so the pairs grow with the groups alone.
+#pragma once
+
+#include "site/survey/assembly.hpp"
+#include "site/survey/likeness.hpp"
+
+namespace gravreg::site {
+
+class Widening {
+public:
+    /// `in_order` is whether the order of the scans says anything about which of them overlap.
+    Widening(Workbench& bench, const Assembly& assembly, Likeness& likeness, bool in_order);
+
+    /// Searches the pairs of the first turn that some group has not had. Returns whether there was one.
+    bool search_more();
+
+private:
+    /// How a group's pairs with the scans outside it are chosen.
+    enum class Choice : std::uint8_t {
+        kJustBefore,   ///< its first scan, with those before it
+        kWayBack,      ///< after a dead end, a walk goes on from a station that it has passed: the most alike of those
+        kNearInOrder,  ///< any of its scans, with any other
+        kMostAlike,    ///< the same
+    };
+
+    struct Turn {
+        Choice choice;
+        std::size_t pairs;
+        int efforts;
+        std::map<std::size_t, std::size_t> sizes = {};  ///< of the groups when they had it, by their first scans
+    };
+
+    /// For each group that has not had this turn, or has doubled since.
+    std::set<IndexPair> pairs_of(Turn& turn);
+    /// For the group whose first scan has this place in the order.
+    Ranking choose(const Turn& turn, std::size_t place);
+    /// The scans that lead from the one before this place in the order, back towards the first.
+    std::vector<std::size_t> way_back(std::size_t place) const;
+
+    Workbench& bench_;
+    const Forest& forest_;
+    const Priors& priors_;
+    Likeness& likeness_;
+    std::vector<Turn> turns_;  ///< the likeliest for their cost first
+};
+
+}  // namespace gravreg::site
