@@ -37,6 +37,7 @@ add_library(gravreg_pipeline STATIC
     refine/icp.cpp
     refine/overlap.cpp
     refine/plane_equations.cpp
+    refine/turned_surfaces.cpp
     scan/mirrors.cpp
     scan/patches.cpp
     scan/pyramid.cpp

@@ -11,6 +11,7 @@
 #include "kernels/eigen3.h"
 #include "pipeline/refine/fit_precision.hpp"
 #include "pipeline/refine/plane_equations.hpp"
+#include "pipeline/refine/turned_surfaces.hpp"
 
 namespace gravreg {
 namespace {
@@ -106,6 +107,7 @@ struct Link {
     Patch fixed;
     Eigen::Vector3d normal;  ///< their mean, in the fixed frame
     double variance;
+    std::uint32_t surface = 0;  ///< of its site
 };
 
 /// Whether the scanners stood on opposite sides of a patch. They then saw two faces of one thing, such as a pole, and
@@ -167,9 +169,14 @@ std::optional<Link> link_at(const Pair& pair, const Eigen::Vector3f& in_moving, 
     return std::nullopt;
 }
 
-/// The samples of both scans that lie near the other scan, in the fixed frame.
-Points choose_sites(const Pair& pair, const Pose& pose) {
-    std::array<Points, 2> lists;
+struct Site {
+    Eigen::Vector3f place;  ///< in the fixed frame
+    std::uint32_t surface;  ///< the same for the samples of one connected plane of one scan
+};
+
+/// The samples of both scans that lie near the other scan.
+std::vector<Site> choose_sites(const Pair& pair, const Pose& pose) {
+    std::array<std::vector<Site>, 2> lists;
     parallel_for(lists.size(), pair.settings.threads, 1, [&](std::size_t list) {
         const bool from_moving = list == 0;
         const ScanModel& onto = from_moving ? pair.fixed : pair.moving;
@@ -196,30 +203,47 @@ Points choose_sites(const Pair& pair, const Pose& pose) {
             const Level& level = level_for(onto, place, pair.voxel);
             if (!level.index->nearest(place, kPatchVoxels * level.voxel)) continue;
             level_sites += is_level ? 1 : 0;
-            lists[list].push_back(from_moving ? place : sample.point);
+            lists[list].push_back({from_moving ? place : sample.point, 2U * sample.patch + (from_moving ? 0U : 1U)});
         }
     });
-    Points sites;
-    for (const Points& list : lists) sites.insert(sites.end(), list.begin(), list.end());
-    return sites;
+    lists[0].insert(lists[0].end(), lists[1].begin(), lists[1].end());
+    return std::move(lists[0]);
 }
 
-std::vector<Link> find_links(const Pair& pair, const Points& sites, const Pose& pose) {
+double gap_of(const Link& link, const Pose& pose) {
+    return link.normal.dot(pose * link.moving.centre.cast<double>() - link.fixed.centre.cast<double>());
+}
+
+std::vector<Link> without_turned(const std::vector<Link>& links, const Pose& pose, float voxel) {
+    std::vector<FlatGap> gaps;
+    gaps.reserve(links.size());
+    for (const Link& link : links) {
+        gaps.push_back({link.surface, link.fixed.centre.cast<double>(), link.normal, gap_of(link, pose)});
+    }
+    const std::vector<bool> turned = on_turned_surfaces(gaps, voxel);
+    std::vector<Link> kept;
+    kept.reserve(links.size());
+    for (std::size_t i = 0; i < links.size(); ++i) {
+        if (!turned[i]) kept.push_back(links[i]);
+    }
+    return kept;
+}
+
+std::vector<Link> find_links(const Pair& pair, const std::vector<Site>& sites, const Pose& pose) {
     const Motion forward(pose);
     const Motion backward(pose.inverse());
     std::vector<std::optional<Link>> found(sites.size());
     parallel_for(sites.size(), pair.settings.threads, 64,
-                 [&](std::size_t i) { found[i] = link_at(pair, backward(sites[i]), sites[i], forward, backward); });
+                 [&](std::size_t i) {
+        found[i] = link_at(pair, backward(sites[i].place), sites[i].place, forward, backward);
+        if (std::optional<Link>& link = found[i]) link->surface = sites[i].surface;
+    });
     std::vector<Link> links;
     links.reserve(found.size());
     for (const std::optional<Link>& link : found) {
         if (link) links.push_back(*link);
     }
     return links;
-}
-
-double gap_of(const Link& link, const Pose& pose) {
-    return link.normal.dot(pose * link.moving.centre.cast<double>() - link.fixed.centre.cast<double>());
 }
 
 Eigen::Vector3d centre_of(const std::vector<Link>& links) {
@@ -371,11 +395,11 @@ Fit describe_fit(const Pair& pair, std::vector<Link> links, const Pose& pose) {
 }  // namespace
 
 FineFit fit_finely(const Pair& pair, const Pose& start) {
-    const Points sites = choose_sites(pair, start);
+    const std::vector<Site> sites = choose_sites(pair, start);
     Pose pose = start;
     std::vector<Link> links;
     for (int round = 0; round < kMostRounds; ++round) {
-        links = find_links(pair, sites, pose);
+        links = without_turned(find_links(pair, sites, pose), pose, pair.voxel);
         if (links.size() < kLeastSites) return {pose, {}};
         const Pose before = pose;
         pose = close_gaps(pair, links, pose, pair.voxel / 2);

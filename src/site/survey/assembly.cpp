@@ -155,7 +155,10 @@ bool Assembly::undo_doubtful_steps() {
         const bool stands = same && now.margin >= margin_to_stand() && borne_out;
         const bool has_twin = stands && judge_.meet_twin_elsewhere(forest_, now);
         if (stands && !has_twin) {
-            take(before);
+            // A later search may have found the same way more exactly.
+            const IndexPair& scans = now.join.scans;
+            const bool moves = voxels_apart(bench_.stations(), scans, now.join.pose, forest_.under(join, scans)) > 1;
+            take(moves && now.margin >= kThreshold ? now : before);
             continue;
         }
         any = true;

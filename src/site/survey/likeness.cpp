@@ -21,25 +21,43 @@ double Likeness::choose_cell() const {
     return quantile(std::move(cells), 0.5);
 }
 
-void Likeness::keep_likeliest(Ranking& ranking, std::size_t count) {
-    if (ranking.size() <= count) return;
+void Likeness::make_signatures(const Ranking& ranking) {
     if (cell_ == 0) cell_ = choose_cell();
-    std::vector<std::size_t> new_scans;
-    std::vector<IndexPair> new_pairs;
-    for (const auto& [rank, scans] : ranking) {
-        if (known_.try_emplace(scans).second) new_pairs.push_back(scans);
+    std::vector<std::size_t> fresh;
+    for (const auto& [value, scans] : ranking) {
         for (const std::size_t scan : {scans.first, scans.second}) {
-            if (signatures_.try_emplace(scan).second) new_scans.push_back(scan);
+            if (signatures_.try_emplace(scan).second) fresh.push_back(scan);
         }
     }
-    const int threads = bench_.options().settings.threads;
-    parallel_for(new_scans.size(), threads, 1,
-                 [&](std::size_t i) { signatures_.at(new_scans[i]) = signature_of(points_of(new_scans[i]), cell_); });
-    parallel_for(new_pairs.size(), threads, 1, [&](std::size_t i) {
-        const IndexPair& scans = new_pairs[i];
-        known_.at(scans) = likeness(signatures_.at(scans.first), signatures_.at(scans.second));
+    parallel_for(fresh.size(), bench_.options().settings.threads, 1, [&](std::size_t i) {
+        std::array<Signature, 2>& both = signatures_.at(fresh[i]);
+        both[kWhole] = signature_of(points_of(fresh[i]), cell_);
+        both[kAbridged] = abridged(both[kWhole]);
     });
-    for (auto& [rank, scans] : ranking) rank = -known_.at(scans);
+}
+
+void Likeness::rank(Ranking& ranking, Detail detail) {
+    std::map<IndexPair, double>& known = known_[detail];
+    std::vector<IndexPair> fresh;
+    for (const auto& [value, scans] : ranking) {
+        if (known.try_emplace(scans).second) fresh.push_back(scans);
+    }
+    parallel_for(fresh.size(), bench_.options().settings.threads, 1, [&](std::size_t i) {
+        const auto [source, target] = fresh[i];
+        known.at(fresh[i]) = likeness(signatures_.at(source)[detail], signatures_.at(target)[detail]);
+    });
+    for (auto& [value, scans] : ranking) value = -known.at(scans);
+}
+
+void Likeness::keep_likeliest(Ranking& ranking, std::size_t count) {
+    constexpr std::size_t kMostCompared = 100;  // in whole; it bounds the work
+    if (ranking.size() <= count) return;
+    make_signatures(ranking);
+    if (ranking.size() > kMostCompared) {
+        rank(ranking, kAbridged);
+        keep_first(ranking, kMostCompared);
+    }
+    rank(ranking, kWhole);
     keep_first(ranking, count);
 }
 

@@ -124,6 +124,13 @@ Signature signature_of(const Points& points, double cell) {
     return signature;
 }
 
+Signature abridged(const Signature& signature) {
+    Signature brief{{}, std::min(signature.landmarks, kLandmarks / 4)};
+    std::copy_if(signature.spans.begin(), signature.spans.end(), std::back_inserter(brief.spans),
+                 [&](const Signature::Span& span) { return span.second < brief.landmarks; });
+    return brief;
+}
+
 // Two spans of equal length and rise vote that their ends are the same landmarks, under the yaw between them. A
 // landmark that both scans hold gets a vote at one yaw from each other such landmark; chance spreads its votes thinly.
 double likeness(const Signature& a, const Signature& b) {

@@ -25,6 +25,8 @@ struct Signature {
 double signature_cell(const Points& points, double voxel);
 
 Signature signature_of(const Points& points, double cell);
+/// Of its strongest few landmarks alone. Two such compare far faster.
+Signature abridged(const Signature& signature);
 
 /// About the share of their landmarks that the two have in common. Takes up to some milliseconds.
 double likeness(const Signature& a, const Signature& b);

@@ -7,8 +7,9 @@ namespace gravreg::site {
 Widening::Widening(Workbench& bench, const Assembly& assembly, Likeness& likeness, bool in_order)
     : bench_(bench), forest_(assembly.forest()), priors_(assembly.priors()), likeness_(likeness) {
     if (in_order) {
-        turns_ = {{Choice::kJustBefore, kOrderWindow, kCloserLook},
+        turns_ = {{Choice::kPromising, kOrderWindow, kCloserLook},
                   {Choice::kWayBack, 4, 1},
+                  {Choice::kJustBefore, kOrderWindow, kCloserLook},
                   {Choice::kNearInOrder, 4, 1},
                   {Choice::kNearInOrder, 3, kAllEfforts},
                   {Choice::kMostAlike, 8, 1}};
@@ -29,7 +30,7 @@ std::set<IndexPair> Widening::pairs_of(Turn& turn) {
         return forest_.members(a).size() < forest_.members(b).size();
     };
     // All others look for one group, which need not look for them.
-    const bool looks_back = turn.choice == Choice::kJustBefore || turn.choice == Choice::kWayBack;
+    const bool looks_back = turn.choice <= Choice::kWayBack;
     std::set<std::size_t> done{
         forest_.group(looks_back ? order.front() : *std::max_element(order.begin(), order.end(), smaller))};
     std::set<IndexPair> pairs;
@@ -45,7 +46,7 @@ std::set<IndexPair> Widening::pairs_of(Turn& turn) {
 Ranking Widening::choose(const Turn& turn, std::size_t place) {
     const std::vector<std::size_t>& order = priors_.order();
     std::vector<std::size_t> members{order[place]}, others = order;
-    if (turn.choice == Choice::kJustBefore) {
+    if (turn.choice <= Choice::kJustBefore) {
         others.resize(place);
         others.erase(others.begin(), others.end() - static_cast<std::ptrdiff_t>(std::min(place, turn.pairs)));
     } else if (turn.choice == Choice::kWayBack) {
@@ -58,6 +59,7 @@ Ranking Widening::choose(const Turn& turn, std::size_t place) {
         for (const std::size_t other : others) {
             const IndexPair scans = ordered(member, other);
             if (!forest_.apart(scans) || bench_.efforts_spent(scans) >= turn.efforts) continue;
+            if (turn.choice == Choice::kPromising && forest_.members(member).size() > 1 && !found_something(scans)) continue;
             if (!bench_.options().steering.forbids(member, other))
                 ranking.emplace_back(priors_.steps_apart(scans), scans);
         }
@@ -70,11 +72,17 @@ Ranking Widening::choose(const Turn& turn, std::size_t place) {
     return ranking;
 }
 
+bool Widening::found_something(const IndexPair& scans) const {
+    const Attempt* attempt = bench_.first_search(scans);
+    return attempt != nullptr && !attempt->alignment.candidates.empty() && attempt->alignment.candidates[0].score > 0;
+}
+
 std::vector<std::size_t> Widening::way_back(std::size_t place) const {
-    constexpr std::size_t kLongest = 32;  // bounds the work
+    constexpr std::size_t kShortest = 2 * kOrderWindow, kLongest = 64;
     const std::vector<std::size_t>& order = priors_.order();
     std::vector<std::size_t> way;
-    while (place > 0 && way.size() < kLongest) {
+    // It leaves that scan's group only if the group is so small that the other turns cover it.
+    while (place > 0 && way.size() < kShortest) {
         const std::size_t last = order[place - 1];
         for (place = 0; forest_.apart({order[place], last});) ++place;
         const std::vector<std::size_t> path = forest_.path(last, order[place]);

@@ -17,6 +17,7 @@ public:
 private:
     /// How a group's pairs with the scans outside it are chosen.
     enum class Choice : std::uint8_t {
+        kPromising,    ///< as the next, if the scan is alone or the first search found something
         kJustBefore,   ///< its first scan, with those before it
         kWayBack,      ///< after a dead end, a walk goes on from a station that it has passed: the most alike of those
         kNearInOrder,  ///< any of its scans, with any other
@@ -34,6 +35,8 @@ private:
     std::set<IndexPair> pairs_of(Turn& turn);
     /// For the group whose first scan has this place in the order.
     Ranking choose(const Turn& turn, std::size_t place);
+    /// Whether the pair's first search found a pose that is likelier than chance.
+    bool found_something(const IndexPair& scans) const;
     /// The scans that lead from the one before this place in the order, back towards the first.
     std::vector<std::size_t> way_back(std::size_t place) const;
 

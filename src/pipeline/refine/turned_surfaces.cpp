@@ -1,0 +1,57 @@
+#include "pipeline/refine/turned_surfaces.hpp"
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+#include <map>
+
+namespace gravreg {
+namespace {
+
+/// Radians: more than ICP leaves of a pose's own turn. A door that swung less is within 5 mm at its edge.
+constexpr double kLeastTurn = 0.005;
+/// Standard errors of the turn.
+constexpr double kSignificance = 5;
+constexpr double kFittedTerms = 3;
+
+/// Of the gaps of one surface, about the first.
+struct Moments {
+    const FlatGap* first = nullptr;
+    double count = 0;
+    Eigen::Vector4d sum = Eigen::Vector4d::Zero();  ///< of place and gap
+    Eigen::Matrix4d squares = Eigen::Matrix4d::Zero();
+
+    void add(const FlatGap& gap) {
+        if (first == nullptr) first = &gap;
+        Eigen::Vector4d row;
+        row << gap.place - first->place, gap.normal.dot(first->normal) < 0 ? -gap.gap : gap.gap;
+        ++count;
+        sum += row;
+        squares += row * row.transpose();
+    }
+
+    bool has_turned(double voxel) const {
+        if (count <= 2 * kFittedTerms) return false;
+        const Eigen::Matrix4d spread = (squares - sum * sum.transpose() / count) / count;
+        const Eigen::Vector3d with_gap = spread.topRightCorner<3, 1>();
+        // Across less than a voxel, as along the normal, a slope means nothing.
+        const Eigen::Matrix3d extent = spread.topLeftCorner<3, 3>() + voxel * voxel * Eigen::Matrix3d::Identity();
+        const Eigen::Vector3d slope = extent.ldlt().solve(with_gap);
+        const double explained = slope.dot(with_gap), left = spread(3, 3) - explained;
+        return slope.norm() > kLeastTurn && (count - kFittedTerms) * explained > kSignificance * kSignificance * left;
+    }
+};
+
+}  // namespace
+
+std::vector<bool> on_turned_surfaces(const std::vector<FlatGap>& gaps, double voxel) {
+    std::map<std::uint32_t, Moments> surfaces;
+    for (const FlatGap& gap : gaps) surfaces[gap.surface].add(gap);
+    std::map<std::uint32_t, bool> has_turned;
+    for (const auto& [surface, moments] : surfaces) has_turned[surface] = moments.has_turned(voxel);
+    std::vector<bool> turned(gaps.size());
+    std::transform(gaps.begin(), gaps.end(), turned.begin(), [&](const FlatGap& gap) { return has_turned[gap.surface]; });
+    const auto count = static_cast<std::size_t>(std::count(turned.begin(), turned.end(), true));
+    return 2 * count < gaps.size() ? turned : std::vector<bool>(gaps.size());
+}
+
+}  // namespace gravreg
