@@ -120,6 +120,7 @@ void SurveyStore::tidy() const {
         if (!scans_of(path) || !is_of_this_judge(path)) remove_file(path);
     }
     remove_file(folder_ / "finished");  // the list that the first judge kept
+    for (int judge = 1; judge < kJudgeVersion; ++judge) remove_file(evidence_path(judge));
 }
 
 std::vector<std::string> SurveyStore::departed_scans() const {

@@ -46,7 +46,7 @@ public:
     /// Where the stamp of the merged cloud is kept.
     fs::path merged_stamp_path() const { return folder_ / "merged"; }
     /// Where the evidence on joining groups is kept.
-    fs::path evidence_path() const { return folder_ / ("evidence-" + std::to_string(kJudgeVersion)); }
+    fs::path evidence_path(int judge = kJudgeVersion) const { return folder_ / ("evidence-" + std::to_string(judge)); }
 
 private:
     fs::path scan_path(const std::string& name, const char* ending) const;

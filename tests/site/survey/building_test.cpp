@@ -97,6 +97,15 @@ TEST_F(WholeSite, OfficesInOrderAreAllPlacedAndOnlyWhatIsNewIsDoneAgain) {
     EXPECT_LT(2 * added.json["alignments_run"].get<int>(), first.json["alignments_run"]);
 }
 
+// The stairs of each storey are set up in sight of a station long before, and look like those of the other storeys.
+TEST_F(WholeSite, ThreeStoreysFindTheirStairsWithAFewPairsForEachStation) {
+    simulate({"offices", 78, 26}, 300000);
+    const FolderRun run = survey();
+    EXPECT_EQ(run.json["placed"].size(), 26U) << run.err;
+    EXPECT_LT(run.json["pairs_tried"], 4 * 26);
+    EXPECT_EQ(run.json["scans_read"], 26);
+}
+
 TEST_F(WholeSite, ThePosesAreTheSameOnOneThreadAndOnThree) {
     simulate({"offices", 72, 4}, kIndoorPoints);
     EXPECT_GT(survey({"--threads", "1"}, "one").json["placed"].size(), 1U);
@@ -194,6 +203,24 @@ TEST_F(WholeSite, AWrongLinkAnywhereInARowPlacesNothingWrongly) {
         site::write_record(path, honest);
     }
     EXPECT_GE(planted, errors.size());
+}
+
+TEST_F(WholeSite, AJoinThatItsPairCouldNotProveIsSearchedMoreClosely) {
+    simulate({"street", 2, 6, 6}, kStreetPoints);
+    EXPECT_FALSE(contains(survey().err, "looking for rivals"));
+    std::size_t unsure = 0;
+    for (const auto& entry : contents_of(folder_ / "out/.gravreg/survey/pairs")) {
+        const fs::path path = folder_ / "out/.gravreg/survey/pairs" / entry.first;
+        site::PairRecord record = site::read_record(path).value_or(site::PairRecord());
+        if (record.initial || record.alignment.verdict != Verdict::kAligned) continue;
+        record.alignment.verdict = Verdict::kAmbiguous;
+        site::write_record(path, record);
+        ++unsure;
+    }
+    ASSERT_GE(unsure, 5U);
+    const FolderRun run = survey();
+    EXPECT_EQ(run.json["placed"].size(), 6U) << run.err;
+    EXPECT_TRUE(contains(run.err, "looking for rivals")) << run.err;
 }
 
 TEST_F(WholeSite, TwoRowsScannedTowardsEachOtherAreJoinedWithoutTryingEveryPair) {

@@ -2,8 +2,55 @@
 
 #include <gtest/gtest.h>
 
+#include <random>
+#include <set>
+
+#include "site/made_up_survey.hpp"
+
 namespace gravreg::site {
 namespace {
+
+TEST(Forest, GivesThePoseOfAnyPairAcrossAJoinAndPartsWhenItIsRemoved) {
+    MadeUpSurvey survey;
+    survey.add_row(5, 0, 0.1);
+    const auto truth = [&](std::size_t source, std::size_t target) {
+        return survey.truth[target].inverse() * survey.truth[source];
+    };
+    Forest forest(5);
+    for (const IndexPair& scans : {IndexPair(3, 0), IndexPair(4, 1), IndexPair(4, 2)}) {
+        forest.add({scans, truth(scans.first, scans.second)});
+    }
+    const Join bridge{{3, 2}, truth(3, 2)};
+    EXPECT_TRUE(forest.apart(bridge.scans));
+    EXPECT_TRUE(forest.under(bridge, {1, 0}).isApprox(truth(1, 0)));
+    EXPECT_TRUE(forest.under(bridge, {0, 4}).isApprox(truth(0, 4)));
+    forest.add(bridge);
+    EXPECT_TRUE(forest.between({1, 0}).isApprox(truth(1, 0)));
+    forest.remove({4, 2});
+    EXPECT_EQ(forest.members(2), (std::vector<std::size_t>{0, 3, 2}));
+    EXPECT_EQ(forest.group(4), 1U);
+}
+
+TEST(Forest, APathFollowsTheJoinsAndPassesNoScanTwice) {
+    constexpr std::size_t kScans = 30;
+    std::mt19937 random(3);
+    Forest forest(kScans);
+    std::set<IndexPair> joined;
+    while (joined.size() + 1 < kScans) {
+        const std::size_t one = random() % kScans, other = random() % kScans;
+        if (!forest.apart({one, other})) continue;
+        forest.add({ordered(one, other), Pose::Identity()});
+        joined.insert(ordered(one, other));
+    }
+    for (std::size_t from = 0; from < kScans; ++from) {
+        for (std::size_t to = 0; to < kScans; ++to) {
+            const std::vector<std::size_t> path = forest.path(from, to);
+            ASSERT_EQ(IndexPair(path.front(), path.back()), IndexPair(from, to));
+            ASSERT_EQ(std::set(path.begin(), path.end()).size(), path.size());
+            for (std::size_t k = 1; k < path.size(); ++k) ASSERT_EQ(joined.count(ordered(path[k - 1], path[k])), 1U);
+        }
+    }
+}
 
 TEST(Forest, WithoutAScanTheOthersStayTogetherAndWhereTheyWere) {
     Forest whole(6);

@@ -1,34 +1,12 @@
-// From joins and links to the result, on made-up sites.
+// From links to the result, on made-up sites.
 #include <set>
 
 #include "site/made_up_survey.hpp"
-#include "site/survey/forest.hpp"
 #include "site/survey/link_fit.hpp"
 #include "site/survey/thinning.hpp"
 
 namespace gravreg::site {
 namespace {
-
-TEST(Forest, GivesThePoseOfAnyPairAcrossAJoinAndPartsWhenItIsRemoved) {
-    MadeUpSurvey survey;
-    survey.add_row(5, 0, 0.1);
-    const auto truth = [&](std::size_t source, std::size_t target) {
-        return survey.truth[target].inverse() * survey.truth[source];
-    };
-    Forest forest(5);
-    for (const IndexPair& scans : {IndexPair(3, 0), IndexPair(4, 1), IndexPair(4, 2)}) {
-        forest.add({scans, truth(scans.first, scans.second)});
-    }
-    const Join bridge{{3, 2}, truth(3, 2)};
-    EXPECT_TRUE(forest.apart(bridge.scans));
-    EXPECT_TRUE(forest.under(bridge, {1, 0}).isApprox(truth(1, 0)));
-    EXPECT_TRUE(forest.under(bridge, {0, 4}).isApprox(truth(0, 4)));
-    forest.add(bridge);
-    EXPECT_TRUE(forest.between({1, 0}).isApprox(truth(1, 0)));
-    forest.remove({4, 2});
-    EXPECT_EQ(forest.members(2), (std::vector<std::size_t>{0, 3, 2}));
-    EXPECT_EQ(forest.group(4), 1U);
-}
 
 TEST(Placement, FlagsTheStationThatHangsOnOneLinkAndTakesTheLargestGroup) {
     MadeUpSurvey survey;

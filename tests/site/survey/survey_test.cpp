@@ -57,6 +57,16 @@ TEST_F(Survey, PlacesShuffledScansAndLeavesOutAStranger) {
     EXPECT_LT(translation_error(stored_pose(out_ / "poses/b.tfm"), truth.inverse()), 0.02);
 }
 
+TEST_F(Survey, ExaminesOneScanOfASeparateGroupForAWrongSetUp) {
+    write_street(in_, 4);
+    sim::write_site(sim::Site({"forest", 1, 3, 4}), {60000}, folder_ / "forest");
+    for (const std::string name : {"1.ply", "2.ply", "3.ply"}) take(folder_ / "forest" / ('s' + name), 't' + name);
+    const FolderRun result = run({"--no-clouds"});
+    EXPECT_EQ(result.json["groups"], nlohmann::json::parse(R"([["s1", "s2", "s3", "s4"], ["t1", "t2", "t3"]])"));
+    EXPECT_LE(result.json["scans_read"], 7 + 1 + 3);  // that one again, with three partners
+    EXPECT_EQ(run({"--no-clouds"}).json["scans_read"], 0);
+}
+
 TEST_F(Survey, AddingAScanAlignsOnlyItsOwnPairsAndRemovingItNone) {
     write_street(folder_ / "street", 4);
     for (const std::string name : {"s1.ply", "s3.ply", "s4.ply"}) take(folder_ / "street" / name, name);
@@ -97,11 +107,13 @@ TEST_F(Survey, JudgesTheResultsOfAnOlderJudgeAgainOnce) {
     EXPECT_EQ(run().json["rejudged"], 0);
     const int records = outdate_records(out_ / ".gravreg/survey/pairs");
     ASSERT_GE(records, 2);
+    const fs::path old_evidence = folder_.write("out/.gravreg/survey/evidence-2", "");
     for (const int outdated : {records, 0}) {
         const FolderRun result = run();
         EXPECT_EQ(result.status, 0) << result.err;
         EXPECT_EQ(result.json["rejudged"], outdated);
         EXPECT_EQ(result.json["alignments_run"] > 0, outdated > 0);
+        EXPECT_FALSE(fs::exists(old_evidence));
     }
 }
 
