@@ -1,5 +1,5 @@
-// Every tuned number of the judge. docs/verdict.md has the model, and how they were set. Lengths are in voxels of the
-// pair, so that no unit is assumed.
+// Every tuned number of the judge, but for two in scan/surface.hpp. docs/verdict.md has the model, and how they were
+// set. Lengths are in voxels of the pair, so that no unit is assumed.
 #pragma once
 
 namespace gravreg::judge {
@@ -12,8 +12,6 @@ constexpr float kHitVoxels = 0.15F;
 constexpr float kThicknesses = 1.5F;
 /// Radians. The tolerance for a hit grows by this share of the range: the beam's footprint, and the pose's turn.
 constexpr float kAngleError = 0.001F;
-/// Cosine of 30 degrees. Normals that differ by more belong to two surfaces.
-constexpr float kSameFacingCosine = 0.87F;
 /// Voxels. Rays must end this far behind a sample's plane to see through it; less may be one surface, slightly warped.
 constexpr float kThroughVoxels = 1.5F;
 /// Share of the range, added to that: scale errors, and a sensor that moved while it scanned.
@@ -30,8 +28,6 @@ constexpr float kSamplesPerObject = 6;
 /// A level plane, which lands under any yaw, counts this much. That rises to 1 at a slope of kSteepSine.
 constexpr float kLevelWeight = 0.15F;
 constexpr float kSteepSine = 0.35F;
-/// Square voxels, about a door's area indoors. A plane counts with the logarithm of its area beyond this.
-constexpr float kObjectArea = 1000;
 /// Hits on a scan without a scanner count this much, as little there could have contradicted them.
 constexpr float kBlindWeight = 0.75F;
 

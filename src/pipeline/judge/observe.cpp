@@ -14,6 +14,25 @@ struct Moved {
     Eigen::Vector3f normal;
 };
 
+/// Two scanners in front of a mirror or a pane may see one image. But from behind it there is nothing to see, and a
+/// room that lies there on the image of its twin proves nothing.
+class Images {
+public:
+    Images(const View& own, const View& other, const Pose& own_from_other) {
+        if (other.scanner() == nullptr) return;
+        const Eigen::Vector4f scanner = Motion(own_from_other)(other.scanner()->viewpoint()).homogeneous();
+        for (std::size_t k = 0; k < own.surface.reflectors.size(); ++k) {
+            shared_[k + 1] = own.surface.reflectors[k].dot(scanner) > 0;
+        }
+    }
+
+    /// Whether the other scanner could see this sample of the own scan.
+    bool is_shared(const Sample& sample) const { return shared_[sample.reflector]; }
+
+private:
+    std::array<bool, 256> shared_{true};  ///< by the reflector's number; the first stands for real surfaces
+};
+
 bool is_seen_through(const Moved& moved, const RangeImage& free_space, float voxel) {
     const float clearance = free_space.clearance(moved.place);
     if (clearance < kThroughVoxels * voxel) return false;
@@ -50,12 +69,12 @@ Observation compare(const Moved& moved, const Sample& partner, float range, floa
     return smooth && partner_smooth ? Observation::kNearMiss : Observation::kUnobserved;
 }
 
-Observation observe_one(const Moved& moved, const View& onto, float voxel) {
+Observation observe_one(const Moved& moved, const View& onto, const Images& images, float voxel) {
     const bool through = onto.free_space && is_seen_through(moved, *onto.free_space, voxel);
     const Observation otherwise = through ? Observation::kSeenThrough : Observation::kUnobserved;
     if (onto.faces_away(moved.sample, moved.place, moved.normal)) return otherwise;
     const std::int32_t partner = onto.surface.index.nearest(moved.place);
-    if (partner < 0) return otherwise;
+    if (partner < 0 || !images.is_shared(onto.surface.samples[static_cast<std::size_t>(partner)])) return otherwise;
     const float range = onto.scanner() != nullptr ? (moved.place - onto.scanner()->viewpoint()).norm() : 0;
     const Observation near = compare(moved, onto.surface.samples[static_cast<std::size_t>(partner)], range, voxel);
     return near == Observation::kUnobserved ? otherwise : near;
@@ -66,11 +85,15 @@ Observation observe_one(const Moved& moved, const View& onto, float voxel) {
 std::vector<Observation> observe(const View& from, const View& onto, const Pose& onto_from, float voxel,
                                  std::size_t count) {
     const Motion motion(onto_from);
-    std::vector<Observation> observations(std::min(count, from.surface.samples.size()));
+    const Images of_from(from, onto, onto_from.inverse()), of_onto(onto, from, onto_from);
+    std::vector<Observation> observations(std::min(count, from.surface.samples.size()), Observation::kUnobserved);
     for (std::size_t i = 0; i < observations.size(); ++i) {
         const Sample& sample = from.surface.samples[i];
-        observations[i] = observe_one({sample, motion(sample.point), motion.turn * sample.normal}, onto, voxel);
-        if (observations[i] == Observation::kSeenThrough && from.may_be_image(sample.point)) {
+        if (!of_from.is_shared(sample)) continue;
+        observations[i] =
+            observe_one({sample, motion(sample.point), motion.turn * sample.normal}, onto, of_onto, voxel);
+        if (observations[i] == Observation::kSeenThrough &&
+            (sample.reflector != 0 || from.may_be_image(sample.point))) {
             observations[i] = Observation::kUnobserved;
         }
     }

@@ -1,15 +1,19 @@
 #include "pipeline/scan/mirrors.hpp"
 
+#include "base/statistics.hpp"
+
 namespace gravreg {
 namespace {
 
 constexpr std::size_t kMostWalls = 12;
-constexpr float kLeastWallArea = 1000;  // square voxels: about a door's
 constexpr float kUprightSine = 0.2F;
 constexpr float kSlackVoxels = 3;  // twice what a mirror stands out from its wall, and noise
-constexpr float kSameFacingCosine = 0.87F;
 constexpr int kLeastLanded = 8;
 constexpr int kLandedForEachMiss = 8;
+constexpr int kDeepestPane = 6;  // slacks behind the face of its wall
+/// Of the density of a solid surface. A pane reflects less, but a voxel that has any return has a whole one.
+constexpr float kMostReflected = 0.4F;
+constexpr std::size_t kMostTried = 100;  // samples; it bounds the work
 
 /// Openings are told apart on a grid of directions that is a little wider than the samples lie apart.
 constexpr int kColumns = 128, kCells = kColumns * kColumns / 2, kPixelsPerCell = GK_RANGE_COLUMNS / kColumns;
@@ -41,7 +45,7 @@ std::vector<Wall> largest_walls(const Surface& surface, const Eigen::Vector3f& s
         wall.centre += sample.point - scanner;
         wall.box.extend(sample.point - scanner);
     }
-    const auto is_small = [&](const Wall& wall) { return wall.area < kLeastWallArea * voxel * voxel; };
+    const auto is_small = [&](const Wall& wall) { return wall.area < kObjectArea * voxel * voxel; };
     walls.erase(std::remove_if(walls.begin(), walls.end(), is_small), walls.end());
     std::stable_sort(walls.begin(), walls.end(), [](const Wall& a, const Wall& b) { return a.count > b.count; });
     walls.resize(std::min(walls.size(), kMostWalls));
@@ -61,18 +65,29 @@ void each_cell_around(int cell, const Visit& visit) {
 
 class MirrorFinder {
 public:
-    MirrorFinder(const Surface& surface, float voxel, RangeImage& free_space)
-        : surface_(surface),
-          slack_(kSlackVoxels * voxel),
+    MirrorFinder(const Pyramid& pyramid, Surface& surface, RangeImage& free_space)
+        : pyramid_(pyramid),
+          surface_(surface),
+          slack_(kSlackVoxels * pyramid.surface().voxel),
           free_space_(free_space),
           scanner_(free_space.viewpoint()),
-          walls_(largest_walls(surface, scanner_, voxel)) {}
+          walls_(largest_walls(surface, scanner_, pyramid.surface().voxel)) {}
 
-    void erase_all() {
+    void find_all() {
         for (const Wall& wall : walls_) {
             if (wall.height_of(Eigen::Vector3f::Zero()) < slack_) continue;
+            std::vector<Sample*> in_mirrors, through_windows;
             for (const Opening& opening : openings_of(wall)) {
-                if (is_mirror(wall, opening)) erase(wall, opening);
+                const bool mirror = !is_doorway(wall, opening) && is_mirror(wall, opening);
+                if (mirror) erase(wall, opening);
+                std::vector<Sample*>& list = mirror ? in_mirrors : through_windows;
+                list.insert(list.end(), opening.samples.begin(), opening.samples.end());
+            }
+            mark(wall, in_mirrors);
+            if (through_windows.empty()) continue;
+            const float faint = kMostReflected * density_on(wall);
+            if (const std::optional<Wall> pane = find_pane(wall, through_windows, faint)) {
+                mark(*pane, images_among(*pane, through_windows, faint));
             }
         }
     }
@@ -80,14 +95,14 @@ public:
 private:
     struct Opening {
         std::vector<int> cells;
-        std::vector<const Sample*> samples;
+        std::vector<Sample*> samples;
     };
 
     std::vector<Opening> openings_of(const Wall& wall) const {
         constexpr int kEmpty = -2, kOpen = -1;
         std::vector<int> owners(kCells, kEmpty);
-        std::vector<std::pair<int, const Sample*>> behind;
-        for (const Sample& sample : surface_.samples) {
+        std::vector<std::pair<int, Sample*>> behind;
+        for (Sample& sample : surface_.samples) {
             const Eigen::Vector3f ray = sample.point - scanner_;
             if (wall.height_of(ray) > -slack_) continue;
             if (wall.box.exteriorDistance(wall.crossing(Eigen::Vector3f::Zero(), ray)) > slack_) continue;
@@ -127,26 +142,104 @@ private:
         });
     }
 
-    /// Each ray is bent at the wall. It must then end on a surface, or out of the scanner's sight.
+    /// What reaches the floor is a doorway, though the corridor beyond may be just like this one.
+    bool is_doorway(const Wall& wall, const Opening& opening) const {
+        return std::any_of(opening.samples.begin(), opening.samples.end(), [&](const Sample* sample) {
+            return wall.crossing(Eigen::Vector3f::Zero(), sample->point - scanner_).z() < wall.box.min().z() + slack_;
+        });
+    }
+
+    /// 1 if the sample's ray, bent at the wall, ends on a surface; -1 if it cannot end there; 0 out of the scanner's
+    /// sight.
+    int bears_out(const Wall& wall, const Sample& sample) const {
+        if (!sample.solid) return 0;
+        const Eigen::Vector3f ray = sample.point - scanner_, place = ray - 2 * wall.height_of(ray) * wall.normal;
+        const Eigen::Vector3f normal = sample.normal - 2 * sample.normal.dot(wall.normal) * wall.normal;
+        const Sample* met = sample_at(place);
+        if (met != nullptr && met->normal.dot(normal) > kSameFacingCosine &&
+            std::abs(normal.dot(met->point - scanner_ - place)) < slack_) {
+            return 1;
+        }
+        const bool in_the_open =
+            free_space_.clearance(scanner_ + place) * std::abs(normal.dot(place.normalized())) > slack_;
+        return in_the_open || is_blocked(wall.crossing(Eigen::Vector3f::Zero(), ray), place) ? -1 : 0;
+    }
+
     bool is_mirror(const Wall& wall, const Opening& opening) const {
         int landed = 0, missed = 0;
         for (const Sample* sample : opening.samples) {
-            const Eigen::Vector3f ray = sample->point - scanner_, bend = wall.crossing(Eigen::Vector3f::Zero(), ray);
-            // What reaches the floor is a doorway, though the corridor beyond may be just like this one.
-            if (bend.z() < wall.box.min().z() + slack_) return false;
-            if (!sample->solid) continue;
-            const Eigen::Vector3f place = ray - 2 * wall.height_of(ray) * wall.normal;
-            const Eigen::Vector3f normal = sample->normal - 2 * sample->normal.dot(wall.normal) * wall.normal;
-            const Sample* met = sample_at(place);
-            if (met != nullptr && met->normal.dot(normal) > kSameFacingCosine &&
-                std::abs(normal.dot(met->point - scanner_ - place)) < slack_) {
-                ++landed;
-            } else if (free_space_.clearance(scanner_ + place) * std::abs(normal.dot(place.normalized())) > slack_ ||
-                       is_blocked(bend, place)) {
-                ++missed;
-            }
+            const int outcome = bears_out(wall, *sample);
+            landed += outcome > 0 ? 1 : 0;
+            missed += outcome < 0 ? 1 : 0;
         }
         return landed >= kLeastLanded && missed * kLandedForEachMiss <= landed;
+    }
+
+    /// The returns around a sample, for the solid angle that they fill. All surfaces of a raw scan have about as many.
+    float density_at(const Sample& sample) const {
+        const Level& level = pyramid_.at(sample.spacing);
+        const gk_index& index = level.index->raw();
+        const std::int32_t place = level.index->kernels().nearest(&index, sample.point.data(), 2 * level.voxel);
+        if (place < 0) return 0;
+        const Eigen::Vector3f ray = sample.point - scanner_;
+        const float angle = level.voxel / ray.norm(), facing = std::abs(sample.normal.dot(ray.normalized()));
+        return level.counts[index.id[place]] / (angle * angle * std::max(facing, kLeastSidedCosine));
+    }
+
+    float density_on(const Wall& wall) const {
+        std::vector<float> densities;
+        for (std::size_t i = 0; i < surface_.samples.size() && densities.size() < kMostTried; ++i) {
+            const Sample& sample = surface_.samples[i];
+            if (sample.sided && sample.plane == wall.plane) densities.push_back(density_at(sample));
+        }
+        return quantile(std::move(densities), 0.5);
+    }
+
+    /// A pane lies somewhere in the thickness of its wall. Only the surfaces that face it show where.
+    std::optional<Wall> find_pane(const Wall& wall, const std::vector<Sample*>& behind, float faint) const {
+        std::vector<const Sample*> facing;
+        std::copy_if(behind.begin(), behind.end(), std::back_inserter(facing), [&](const Sample* sample) {
+            return sample->solid && sample->normal.dot(wall.normal) > kSameFacingCosine &&
+                   wall.height_of(sample->point - scanner_) < -2 * kDeepestPane * slack_ && density_at(*sample) < faint;
+        });
+        facing.resize(std::min(facing.size(), kMostTried));
+        std::optional<Wall> best;
+        std::ptrdiff_t most = kLeastLanded - 1;
+        for (int step = 0; step <= 2 * kDeepestPane; ++step) {
+            Wall pane = wall;
+            pane.centre -= static_cast<float>(step) * slack_ / 2 * wall.normal;
+            const std::ptrdiff_t landed = std::count_if(
+                facing.begin(), facing.end(), [&](const Sample* sample) { return bears_out(pane, *sample) > 0; });
+            if (landed <= most) continue;
+            most = landed;
+            best = pane;
+        }
+        return best;
+    }
+
+    /// Most rays pass a pane, so each patch behind it is an image or not by itself.
+    std::vector<Sample*> images_among(const Wall& pane, const std::vector<Sample*>& behind, float faint) const {
+        std::vector<int> votes(surface_.patches);
+        for (const Sample* sample : behind) {
+            if (!sample->solid || pane.height_of(sample->point - scanner_) > -slack_) continue;
+            votes[sample->patch] += density_at(*sample) < faint ? bears_out(pane, *sample) : -1;
+        }
+        std::vector<Sample*> images;
+        std::copy_if(behind.begin(), behind.end(), std::back_inserter(images),
+                     [&](const Sample* sample) { return votes[sample->patch] > 0; });
+        return images;
+    }
+
+    /// An image may pass for one in a second wall too, but its ray is bent at the first that it meets.
+    void mark(const Wall& wall, const std::vector<Sample*>& images) {
+        if (images.empty()) return;
+        std::vector<Eigen::Vector4f>& reflectors = surface_.reflectors;
+        reflectors.emplace_back() << wall.normal, wall.height_of(-scanner_);
+        for (Sample* image : images) {
+            const Eigen::Vector3f bend = scanner_ + wall.crossing(Eigen::Vector3f::Zero(), image->point - scanner_);
+            if (image->reflector != 0 && reflectors[image->reflector - 1U].dot(bend.homogeneous()) < 0) continue;
+            image->reflector = static_cast<std::uint8_t>(reflectors.size());
+        }
     }
 
     void erase(const Wall& wall, const Opening& opening) {
@@ -164,7 +257,8 @@ private:
         for (const int cell : opening.cells) each_cell_around(cell, erase_cell);
     }
 
-    const Surface& surface_;
+    const Pyramid& pyramid_;
+    Surface& surface_;
     float slack_;
     RangeImage& free_space_;
     Eigen::Vector3f scanner_;
@@ -173,8 +267,8 @@ private:
 
 }  // namespace
 
-void erase_mirrors(const Surface& surface, float voxel, RangeImage& free_space) {
-    MirrorFinder(surface, voxel, free_space).erase_all();
+void find_reflections(const Pyramid& pyramid, Surface& surface, RangeImage& free_space) {
+    MirrorFinder(pyramid, surface, free_space).find_all();
 }
 
 }  // namespace gravreg

@@ -23,7 +23,7 @@ View view_of(const Pyramid& pyramid, const std::optional<std::array<double, 3>>&
     }
     view.voxel = pyramid.surface().voxel;
     view.surface = sample_surface(pyramid, view.scanner(), portable);
-    if (view.has_scanner && view.free_space) erase_mirrors(view.surface, view.voxel, *view.free_space);
+    if (view.has_scanner && view.free_space) find_reflections(pyramid, view.surface, *view.free_space);
     return view;
 }
 

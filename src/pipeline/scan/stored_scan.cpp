@@ -8,7 +8,7 @@ namespace gravreg {
 namespace {
 
 /// Changes with the layout of anything stored here, or with how it is worked out.
-constexpr std::uint64_t kLayout = 2 + (sizeof(Sample) << 8U) + (sizeof(gk_cell) << 16U) + (sizeof(std::size_t) << 24U);
+constexpr std::uint64_t kLayout = 3 + (sizeof(Sample) << 8U) + (sizeof(gk_cell) << 16U) + (sizeof(std::size_t) << 24U);
 
 std::uint64_t checksum(std::string_view bytes, std::uint64_t sum) {
     for (std::size_t i = 0; i < bytes.size(); i += sizeof sum) {
@@ -86,6 +86,7 @@ std::string pack_view(const View& view, std::string_view stamp) {
     packer.put(surface.planes);
     packer.put_all(surface.samples.data(), surface.samples.size());
     packer.put_all(surface.touching.data(), surface.touching.size());
+    packer.put_all(surface.reflectors.data(), surface.reflectors.size());
     packer.put(view.free_space.has_value());
     if (view.free_space) {
         packer.put(view.free_space->viewpoint());
@@ -105,6 +106,7 @@ std::shared_ptr<const View> unpack_view(std::string_view bytes, std::string_view
     unpacker.get(surface.planes);
     unpacker.get_all(surface.samples);
     unpacker.get_all(surface.touching);
+    unpacker.get_all(surface.reflectors);
     bool has_free_space = false;
     unpacker.get(has_free_space);
     Eigen::Vector3f viewpoint = Eigen::Vector3f::Zero();

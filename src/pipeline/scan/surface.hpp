@@ -7,6 +7,10 @@ namespace gravreg {
 
 /// Nearer than this to grazing, an error in the normal or the scanner's position could turn a surface round.
 constexpr float kLeastSidedCosine = 0.05F;
+/// Cosine of 30 degrees. Normals that differ by more belong to two surfaces.
+constexpr float kSameFacingCosine = 0.87F;
+/// Square voxels: about a door's area indoors.
+constexpr float kObjectArea = 1000;
 
 enum class Shape : std::uint8_t {
     kSmooth,  ///< part of a surface
@@ -27,6 +31,8 @@ struct Sample {
     /// Smooth, and not edge-on to its own scanner, as the false points between an edge and its
     /// background are.
     bool solid;
+    /// If it is only an image, the number of the mirror or pane that shows it, from 1.
+    std::uint8_t reflector = 0;
 };
 
 /// Finds samples near a place, though they lie further apart with distance from the scanner.
@@ -61,6 +67,8 @@ struct Surface {
     std::size_t patches = 0;
     std::size_t planes = 0;
     std::vector<std::array<std::uint16_t, 2>> touching;  ///< pairs of patches, each once
+    /// Planes that face the scanner: a place p is in front of r where r · (p, 1) > 0.
+    std::vector<Eigen::Vector4f> reflectors;
     SampleIndex index;
 };
 

@@ -31,7 +31,7 @@ void Assembly::abandon_order() {
 }
 
 std::size_t Assembly::stretch_of(const IndexPair& scans) const {
-    return order_abandoned_ ? 0 : priors_.later_place(scans) / ScanLibrary::kScansAtHand;
+    return order_abandoned_ ? 0 : priors_.stretch_of(scans);
 }
 
 const Option* Assembly::surest_option(const std::vector<bool>& waiting) const {

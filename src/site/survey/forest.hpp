@@ -1,6 +1,7 @@
 // Groups of scans, each held together by a tree of joins.
 #pragma once
 
+#include "pipeline/judge/constants.hpp"
 #include "site/survey/link.hpp"
 
 namespace gravreg::site {
@@ -11,6 +12,8 @@ struct Join {
     Pose pose;  ///< between their local frames
     std::size_t attempt = 0;
     std::size_t candidate = 0;
+    /// Voxels. Poses this near are the same, not quite converged; it is less where its pair told two apart.
+    double basin = judge::kBasinVoxels;
 };
 
 class Forest {

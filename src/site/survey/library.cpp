@@ -1,6 +1,7 @@
 #include "site/survey/library.hpp"
 
 #include "pipeline/scan/stored_scan.hpp"
+#include "site/survey/site_constants.hpp"
 
 namespace gravreg::site {
 

@@ -12,9 +12,6 @@ namespace gravreg::site {
 /// Any number of threads may use it at once.
 class ScanLibrary {
 public:
-    /// Work goes through a site place by place, so a large one needs no more at hand than a small one does.
-    static constexpr std::size_t kScansAtHand = 20;
-
     ScanLibrary(const std::vector<ScanFile>& files, const SurveyStore& store, Settings settings,
                 std::size_t most_bytes);
 

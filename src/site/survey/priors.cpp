@@ -53,6 +53,10 @@ std::size_t Priors::steps_apart(const IndexPair& scans) const {
     return later - earlier;
 }
 
+std::size_t Priors::stretch_of(const IndexPair& scans) const {
+    return std::max(places_[scans.first], places_[scans.second]) / kScansAtHand;
+}
+
 bool Priors::is_order_shown(const Forest& forest) const {
     const auto in_turn = [&](const Join& join) { return steps_apart(join.scans) <= kOrderWindow; };
     const auto joined = static_cast<double>(std::count_if(forest.joins().begin(), forest.joins().end(), in_turn));

@@ -13,10 +13,8 @@ public:
     /// The usable scans: by their stored times if each has its own, and else as they are named.
     const std::vector<std::size_t>& order() const { return order_; }
     std::size_t steps_apart(const IndexPair& scans) const;
-    /// The place in the order of the later of two scans.
-    std::size_t later_place(const IndexPair& scans) const {
-        return std::max(places_[scans.first], places_[scans.second]);
-    }
+    /// The order falls into stretches whose scans fit in memory together. This is the number of a pair's later one.
+    std::size_t stretch_of(const IndexPair& scans) const;
     /// From now on, a station is expected in sight of one that was set up shortly before it.
     void trust_order() { order_holds_ = true; }
     /// Whether the joins so far show that the scans were taken in their order.

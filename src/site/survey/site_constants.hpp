@@ -30,6 +30,8 @@ constexpr double kOrderShare = 0.7;
 constexpr std::size_t kStationsPerLoop = 10;
 /// Stations. Those that share most sight with one are among its nearest so many.
 constexpr std::size_t kNearestStations = 12;
+/// Scans. Work goes through a site place by place, so a large one needs no more at hand than a small one does.
+constexpr std::size_t kScansAtHand = 20;
 /// Efforts. A pair is first searched with one, and with this many if the site needs more of it than that proved.
 constexpr int kCloserLook = 2;
 

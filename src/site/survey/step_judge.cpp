@@ -27,8 +27,13 @@ void StepJudge::collect_options() {
         const auto& [trial, alignment] = bench_.attempts()[attempts_seen_];
         for (std::size_t k = 0; k < std::min(alignment.candidates.size(), kCandidatesOfAPair); ++k) {
             const Candidate& candidate = alignment.candidates[k];
-            const Join join{trial.scans, local_pose(bench_.stations(), trial.scans, candidate.pose), attempts_seen_, k};
             if (candidate.score < -kThreshold / 2) continue;
+            Join join{trial.scans, local_pose(bench_.stations(), trial.scans, candidate.pose), attempts_seen_, k};
+            for (const Candidate& other : alignment.candidates) {
+                if (&other == &candidate || !other.plausible || !candidate.plausible) continue;
+                const Pose pose = local_pose(bench_.stations(), trial.scans, other.pose);
+                join.basin = std::min(join.basin, voxels_apart(bench_.stations(), trial.scans, join.pose, pose) / 2);
+            }
             options_.push_back({join, candidate.score, sureness(candidate.score, candidate.conflict)});
         }
     }
@@ -69,8 +74,9 @@ double StepJudge::score_alone(const Join& join) {
 }
 
 bool StepJudge::is_same_way(const Forest& forest, const Join& a, const Join& b) const {
-    return is_same_pose(bench_.stations(), a.scans, a.pose, forest.under(b, a.scans)) ||
-           is_same_pose(bench_.stations(), b.scans, b.pose, forest.under(a, b.scans));
+    const double basin = std::min(a.basin, b.basin);
+    return voxels_apart(bench_.stations(), a.scans, a.pose, forest.under(b, a.scans)) < basin ||
+           voxels_apart(bench_.stations(), b.scans, b.pose, forest.under(a, b.scans)) < basin;
 }
 
 std::vector<std::size_t> StepJudge::ways_between(const Forest& forest, const IndexPair& scans) const {

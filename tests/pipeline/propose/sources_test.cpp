@@ -69,5 +69,14 @@ TEST(Sources, ARoomAlignsThroughItsDoorAndNotWithAnotherRoom) {
     for (const int other : {4, 5}) EXPECT_EQ(register_points(room, site.scan(other, {500000})).status, 3) << other;
 }
 
+// Rooms that face each other across this hotel's corridor are mirror images, and each has a mirror and a window.
+TEST(Sources, NoRoomIsPutInTheImageOfItsTwin) {
+    const sim::Site site({"hotel", 3, 12});
+    for (const int room : {2, 5, 8}) {
+        const Registered run = register_points(site.scan(room, {400000}), site.scan(room - 1, {400000}));
+        EXPECT_EQ(run.verdict(), "failed") << room;
+    }
+}
+
 }  // namespace
 }  // namespace gravreg::test

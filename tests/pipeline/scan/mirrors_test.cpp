@@ -1,5 +1,7 @@
-// A room 6 long with an opening in its far wall, which may be a mirror.
+// A room 6 long with an opening in its far wall, which may be a mirror or a window.
 #include <gtest/gtest.h>
+
+#include <random>
 
 #include "pipeline/judge/contest.hpp"
 #include "pipeline/judge/evidence.hpp"
@@ -56,6 +58,40 @@ TEST(Mirrors, DoNotConflictWithTheRoomBehindThem) {
     EXPECT_LT(weigh(pair.moving.view(), pair.fixed.view(), truth, pair.voxel).conflicts, 0.5);
     const Conflicts conflicts = find_conflicts(pair, truth);
     EXPECT_LT(conflicts.of_moving.size() + conflicts.of_fixed.size(), 10U);
+}
+
+/// One ray in ten through the opening is reflected at x = `pane`. The others go on to a far wall.
+std::unique_ptr<Scan> scan_with_window(double pane) {
+    const Place scanner{4, 2, 1.5};
+    const Xyz inside = Room{6, {kCupboard}}.scan(scanner[0], scanner[1], 0.2);
+    const Room both{2 * pane, {kCupboard, {{2 * pane - 4.5, 5.5, 0}, {2 * pane - 3.5, 7, 2}}}};
+    const Xyz image = both.scan(scanner[0], scanner[1], 0.2), outside = Room{40}.scan(scanner[0], scanner[1], 0.2);
+    std::mt19937 random(1);
+    Xyz xyz;
+    for (std::size_t i = 0; i < inside.size(); i += 3) {
+        const double x = inside[i] + scanner[0], y = inside[i + 1] + scanner[1], z = inside[i + 2] + scanner[2];
+        const bool in_window = x > 5.999 && y > 1 && y < 4.5 && z > 1 && z < 2.2;
+        const double* point = !in_window ? &inside[i] : random() % 10 == 0 ? &image[i] : &outside[i];
+        xyz.insert(xyz.end(), point, point + 3);
+    }
+    return prepared(xyz, Pose(Eigen::Translation3d(scanner[0], scanner[1], scanner[2])));
+}
+
+TEST(Windows, TheImageIsMarkedHoweverDeepThePaneLiesAndWhatIsOutsideIsNot) {
+    for (const double pane : {6.0, 6.25}) {
+        const auto scan = scan_with_window(pane);
+        int image = 0, marked = 0, wrongly = 0;
+        for (const Sample& sample : scan->model().samples()) {
+            const double x = (scan->file_from_local() * sample.point.cast<double>()).x();
+            const bool on_far_wall = sample.solid && std::abs(x - 2 * pane) < 0.01 && std::abs(sample.normal.x()) > 0.9;
+            image += on_far_wall ? 1 : 0;
+            marked += on_far_wall && sample.reflector != 0 ? 1 : 0;
+            wrongly += sample.reflector != 0 && (x < 6 || x > 39.9) ? 1 : 0;
+        }
+        EXPECT_GT(image, 30) << pane;
+        EXPECT_GT(marked, 0.9 * image) << pane;
+        EXPECT_EQ(wrongly, 0) << pane;
+    }
 }
 
 TEST(RangeImages, EachPixelEndsInItsOwnDirection) {
