@@ -113,16 +113,39 @@ bool Priors::agrees(const IndexPair& scans, const Pose& pose, const Pose& rough)
            (pose * source.position - rough * source.position).norm() < slack;
 }
 
-double Priors::odds(const Join& join) const {
+bool Priors::is_given(const Join& join) const {
     const std::optional<Pose> rough = rough_pose(join.scans);
-    bool given = rough && agrees(join.scans, join.pose, *rough);
-    for (const LinkRequest& request : steering_.requested) {
-        given = given || (request.scans == join.scans && request.pose &&
-                          agrees(join.scans, join.pose, rigid(local_pose(stations_, join.scans, *request.pose))));
+    const auto asks_for_it = [&](const LinkRequest& request) {
+        return request.scans == join.scans && request.pose &&
+               agrees(join.scans, join.pose, rigid(local_pose(stations_, join.scans, *request.pose)));
+    };
+    return (rough && agrees(join.scans, join.pose, *rough)) ||
+           std::any_of(steering_.requested.begin(), steering_.requested.end(), asks_for_it);
+}
+
+bool Priors::continues_walk(const Forest& forest, const Join& join) const {
+    const std::size_t place = std::max(places_[join.scans.first], places_[join.scans.second]);
+    const std::size_t end = std::min(place + kOrderWindow + 1, order_.size());
+    for (std::size_t later = place - std::min(place, kOrderWindow); later < end; ++later) {
+        bool had_one = false, gains_one = false;
+        for (std::size_t back = 1; back <= std::min(later, kOrderWindow); ++back) {
+            const IndexPair scans{order_[later], order_[later - back]};
+            const auto sees = [&](const Pose& pose) {
+                return in_sight(stations_[scans.first], stations_[scans.second], pose);
+            };
+            had_one = had_one || (!forest.apart(scans) && sees(forest.between(scans)));
+            gains_one =
+                gains_one || (forest.groups(scans) == forest.groups(join.scans) && sees(forest.under(join, scans)));
+        }
+        if (gains_one && !had_one) return true;
     }
+    return false;
+}
+
+double Priors::odds(const Join& join) const {
     const bool in_turn = order_holds_ && steps_apart(join.scans) <= kOrderWindow &&
                          in_sight(stations_[join.scans.first], stations_[join.scans.second], join.pose);
-    return given ? kGivenPoseOdds : in_turn ? kOrderOdds : 0;
+    return is_given(join) ? kGivenPoseOdds : in_turn ? kOrderOdds : 0;
 }
 
 double Priors::odds(const Forest& forest, const Join& join) const {
@@ -138,7 +161,8 @@ double Priors::odds(const Forest& forest, const Join& join) const {
     // they multiply the odds by their number, and not by each other's odds.
     const auto [first, second] = join.scans;
     const auto least = std::min(witnesses(first, second), witnesses(second, first));
-    return odds(join) + std::log(std::max(static_cast<double>(least), 1.0));
+    const double own = is_given(join) ? kGivenPoseOdds : order_holds_ && continues_walk(forest, join) ? kOrderOdds : 0;
+    return own + std::log(std::max(static_cast<double>(least), 1.0));
 }
 
 }  // namespace gravreg::site

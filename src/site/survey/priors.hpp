@@ -27,12 +27,16 @@ public:
     /// They put all scanners in one place, as the poses of unregistered scans do, and so were dropped.
     bool rough_poses_are_idle() const { return idle_; }
 
-    /// In log odds.
+    /// In log odds, by the two scans alone. It serves to choose what to weigh.
     double odds(const Join& join) const;
-    /// The same, with what the rough poses of the other scans in the two groups add.
+    /// By their whole groups.
     double odds(const Forest& forest, const Join& join) const;
 
 private:
+    bool is_given(const Join& join) const;
+    /// Whether the join brings some station in sight of a recent one, which it was not before.
+    bool continues_walk(const Forest& forest, const Join& join) const;
+
     const std::vector<Station>& stations_;
     const Steering& steering_;
     std::vector<std::size_t> order_;

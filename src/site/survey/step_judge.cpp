@@ -181,12 +181,13 @@ bool StepJudge::meet_twin_elsewhere(const Forest& forest, Step& step) {
         const IndexPair& scans = option.join.scans;
         if (option.pair_score < kThreshold || is_a_side(scans.first) == is_a_side(scans.second)) continue;
         // It is a twin if the one side takes it about as readily, and the two sides together refute it.
+        const double together = score_of(evidence_.weigh(joined, option.join));
+        if (together >= kThreshold) continue;
         const double alone = score_of(evidence_.weigh(forest, option.join));
         const double margin = step.score - alone - priors_.odds(forest, option.join);
         if (alone < kThreshold || margin >= kThreshold) continue;
         // Where twins are known to occur, it is enough that they no longer prove it.
-        const double refuted = has_twins_ ? std::min<double>(alone - kThreshold, kThreshold) : -kThreshold;
-        if (score_of(evidence_.weigh(joined, option.join)) >= refuted) continue;
+        if (together >= (has_twins_ ? alone - kThreshold : -kThreshold)) continue;
         // Nor is it one if its two groups would rather join in another way.
         if (!is_same_way(forest, best_step(forest, scans).join, option.join)) continue;
         step.margin = margin;

@@ -5,14 +5,11 @@
 namespace gravreg::site {
 
 Widening::Widening(Workbench& bench, const Assembly& assembly, Likeness& likeness, bool in_order)
-    : bench_(bench), forest_(assembly.forest()), priors_(assembly.priors()), likeness_(likeness) {
+    : bench_(bench), assembly_(assembly), forest_(assembly.forest()), priors_(assembly.priors()), likeness_(likeness) {
     if (in_order) {
-        turns_ = {{Choice::kPromising, kOrderWindow, kCloserLook},
-                  {Choice::kWayBack, 4, 1},
-                  {Choice::kJustBefore, kOrderWindow, kCloserLook},
-                  {Choice::kNearInOrder, 4, 1},
-                  {Choice::kNearInOrder, 3, kAllEfforts},
-                  {Choice::kMostAlike, 8, 1}};
+        turns_ = {{Choice::kPromising, kOrderWindow, kCloserLook},  {Choice::kWayBack, 4, 1},
+                  {Choice::kJustBefore, kOrderWindow, kCloserLook}, {Choice::kNearInOrder, 4, 1},
+                  {Choice::kNearInOrder, 3, kAllEfforts},           {Choice::kMostAlike, 8, 1}};
     } else {
         turns_ = {{Choice::kMostAlike, 14, 1}, {Choice::kMostAlike, 3, kAllEfforts}};
     }
@@ -24,6 +21,17 @@ bool Widening::search_more() {
     });
 }
 
+std::set<std::size_t> Widening::twins() const {
+    std::set<std::size_t> groups;
+    for (const Step& step : assembly_.refused_steps()) {
+        if (step.rivals.empty()) continue;
+        for (const std::size_t scan : {step.join.scans.first, step.join.scans.second}) {
+            if (forest_.members(scan).size() == 1) groups.insert(forest_.group(scan));
+        }
+    }
+    return groups;
+}
+
 std::set<IndexPair> Widening::pairs_of(Turn& turn) {
     const std::vector<std::size_t>& order = priors_.order();
     const auto smaller = [&](std::size_t a, std::size_t b) {
@@ -31,8 +39,8 @@ std::set<IndexPair> Widening::pairs_of(Turn& turn) {
     };
     // All others look for one group, which need not look for them.
     const bool looks_back = turn.choice <= Choice::kWayBack;
-    std::set<std::size_t> done{
-        forest_.group(looks_back ? order.front() : *std::max_element(order.begin(), order.end(), smaller))};
+    std::set<std::size_t> done = twins();
+    done.insert(forest_.group(looks_back ? order.front() : *std::max_element(order.begin(), order.end(), smaller)));
     std::set<IndexPair> pairs;
     for (std::size_t place = 0; place < order.size(); ++place) {
         const std::size_t first = order[place], size = forest_.members(first).size();
@@ -59,7 +67,8 @@ Ranking Widening::choose(const Turn& turn, std::size_t place) {
         for (const std::size_t other : others) {
             const IndexPair scans = ordered(member, other);
             if (!forest_.apart(scans) || bench_.efforts_spent(scans) >= turn.efforts) continue;
-            if (turn.choice == Choice::kPromising && forest_.members(member).size() > 1 && !found_something(scans)) continue;
+            if (turn.choice == Choice::kPromising && forest_.members(member).size() > 1 && !found_something(scans))
+                continue;
             if (!bench_.options().steering.forbids(member, other))
                 ranking.emplace_back(priors_.steps_apart(scans), scans);
         }

@@ -31,6 +31,8 @@ private:
         std::map<std::size_t, std::size_t> sizes = {};  ///< of the groups when they had it, by their first scans
     };
 
+    /// The lone scans that fit in several places. More pairs would only find more.
+    std::set<std::size_t> twins() const;
     /// For each group that has not had this turn, or has doubled since.
     std::set<IndexPair> pairs_of(Turn& turn);
     /// For the group whose first scan has this place in the order.
@@ -41,6 +43,7 @@ private:
     std::vector<std::size_t> way_back(std::size_t place) const;
 
     Workbench& bench_;
+    const Assembly& assembly_;
     const Forest& forest_;
     const Priors& priors_;
     Likeness& likeness_;
