@@ -36,6 +36,7 @@ add_library(gravreg_pipeline STATIC
     refine/fit_precision.cpp
     refine/icp.cpp
     refine/overlap.cpp
+    refine/patch_link.cpp
     refine/plane_equations.cpp
     refine/turned_surfaces.cpp
     scan/mirrors.cpp

@@ -1,28 +1,15 @@
 // At each of some thousands of sites, both scans give a small patch, and the pose closes the gaps between the patches.
-//
-// A patch's centre weights each voxel by its point count, so it is the mean of the raw points. Unweighted centroids
-// would not do: where a surface runs along a voxel's face, the few noisy points that fall across it would count as
-// much as the many that do not. Both patches cover the same place and the gap is measured along their mean normal, so
-// the curvature of a trunk or a pipe cancels.
 #include "pipeline/refine/fine_fit.hpp"
 
 #include "base/parallel.hpp"
 #include "base/statistics.hpp"
-#include "kernels/eigen3.h"
 #include "pipeline/refine/fit_precision.hpp"
+#include "pipeline/refine/patch_link.hpp"
 #include "pipeline/refine/plane_equations.hpp"
 #include "pipeline/refine/turned_surfaces.hpp"
 
 namespace gravreg {
 namespace {
-
-constexpr float kPatchVoxels = 2;
-constexpr std::size_t kMostNeighbours = 128;
-constexpr int kLeastPoints = 6;
-constexpr double kLeastWidth = 0.08;      // middle eigenvalue over the largest
-constexpr double kMostThickness = 0.25;   // least eigenvalue over the middle one
-constexpr float kLeastAgreement = 0.85F;  // cosine between the two normals
-constexpr float kGrazingSine = 0.2F;
 
 constexpr std::size_t kWantedSites = 5000;
 constexpr float kLevelCosine = 0.94F;  // 20 degrees
@@ -36,138 +23,6 @@ constexpr std::size_t kLeastFaces = 3;
 constexpr std::size_t kBlock = 256;
 constexpr float kMostMedians = 8;   // over five standard deviations of Gaussian noise
 constexpr double kLeastRms = 1e-6;  // voxels: about what a float resolves
-
-struct Patch {
-    Eigen::Vector3f centre;
-    Eigen::Vector3f normal;
-    Eigen::Vector3f own_point;  ///< the scan's nearest to the site
-    float variance;             ///< along the normal
-};
-
-std::optional<Patch> patch_at(const Pyramid& pyramid, const Eigen::Vector3f& site, float voxel) {
-    const Level& level = pyramid.at(voxel);
-    const PointIndex& index = *level.index;
-    const float radius = kPatchVoxels * level.voxel;
-    std::uint32_t places[kMostNeighbours];
-    const std::size_t count = index.kernels().within(&index.raw(), site.data(), radius, places, kMostNeighbours);
-    if (count < 3) return std::nullopt;
-
-    Patch patch{Eigen::Vector3f::Zero(), {}, {}, 0};
-    Eigen::Vector3f first = Eigen::Vector3f::Zero();
-    float second[6] = {};
-    float centre_weight = 0;
-    float point_weight = 0;
-    float nearest2 = INFINITY;
-    int points = 0;
-    for (std::size_t k = 0; k < count; ++k) {
-        const std::uint32_t id = index.raw().id[places[k]];
-        const Eigen::Vector3f offset = index.point_at(places[k]) - site;
-        const float taper = 1.001F - offset.squaredNorm() / (radius * radius);
-        patch.centre += taper * level.counts[id] * offset;
-        centre_weight += taper * level.counts[id];
-        Eigen::Vector3f own[GK_PICKS];
-        const int taken = pyramid.own_points(level, id, own);
-        for (int i = 0; i < taken; ++i) {
-            const Eigen::Vector3f d = own[i] - site;
-            if (d.squaredNorm() < nearest2) {
-                nearest2 = d.squaredNorm();
-                patch.own_point = own[i];
-            }
-            const Eigen::Vector3f weighted = taper * d;
-            first += weighted;
-            for (int row = 0, m = 0; row < 3; ++row) {
-                for (int column = row; column < 3; ++column) second[m++] += weighted[row] * d[column];
-            }
-        }
-        point_weight += taper * static_cast<float>(taken);
-        points += taken;
-    }
-    if (points < kLeastPoints) return std::nullopt;
-
-    first /= point_weight;
-    double covariance[6];
-    for (int row = 0, m = 0; row < 3; ++row) {
-        for (int column = row; column < 3; ++column, ++m)
-            covariance[m] = second[m] / point_weight - first[row] * first[column];
-    }
-    double values[3];
-    gk_eigenvalues(covariance, values);
-    if (values[1] < kLeastWidth * values[2] || values[0] > kMostThickness * values[1]) return std::nullopt;
-    Eigen::Vector3d normal;
-    gk_eigenvector(covariance, values[0], normal.data());
-    patch.centre = site + patch.centre / centre_weight;
-    patch.normal = normal.cast<float>();
-    patch.variance = static_cast<float>(std::max(values[0], 0.0));
-    return patch;
-}
-
-/// Two patches of one place, each in its own scan's frame, with normals that point the same way.
-struct Link {
-    Patch moving;
-    Patch fixed;
-    Eigen::Vector3d normal;  ///< their mean, in the fixed frame
-    double variance;
-    std::uint32_t surface = 0;  ///< of its site
-};
-
-/// Whether the scanners stood on opposite sides of a patch. They then saw two faces of one thing, such as a pole, and
-/// closing that gap would pull them together.
-bool parts_scanners(const Pair& pair, const Patch& fixed, const Motion& motion) {
-    const RangeImage *own = pair.fixed.view().scanner(), *other = pair.moving.view().scanner();
-    if (own == nullptr || other == nullptr) return false;
-    return fixed.normal.dot(own->viewpoint() - fixed.centre) *
-               fixed.normal.dot(motion(other->viewpoint()) - fixed.centre) <
-           0;
-}
-
-/// From the scanner, or 0 without one.
-float range_of(const ScanModel& scan, const Patch& patch) {
-    const RangeImage* scanner = scan.view().scanner();
-    return scanner != nullptr ? (patch.centre - scanner->viewpoint()).norm() : 0;
-}
-
-bool is_grazed(const ScanModel& scan, const Patch& patch) {
-    const RangeImage* scanner = scan.view().scanner();
-    return scanner != nullptr &&
-           std::abs(patch.normal.dot(patch.centre - scanner->viewpoint())) < kGrazingSine * range_of(scan, patch);
-}
-
-/// Rays that graze the ground meet only its crests, where the centre of a patch lies under the surface. Single points
-/// do not. So this narrows the further scan's patch to one point, and the other to its point nearest to that.
-bool narrow(const ScanModel& near_scan, float voxel, const Motion& to_near, Patch& far, Patch& near) {
-    const std::optional<Patch> small = patch_at(near_scan.pyramid(), to_near(far.own_point), voxel);
-    if (!small || std::abs(small->normal.dot(near.normal)) < kLeastAgreement) return false;
-    near = {small->own_point, small->normal, small->own_point, small->variance};
-    far = {far.own_point, to_near.turn.transpose() * near.normal, far.own_point, near.variance};
-    return true;
-}
-
-/// Takes the smallest patches that both scans fill.
-std::optional<Link> link_at(const Pair& pair, const Eigen::Vector3f& in_moving, const Eigen::Vector3f& in_fixed,
-                            const Motion& motion, const Motion& backward) {
-    for (const float voxel : {pair.voxel, 2 * pair.voxel, 4 * pair.voxel, 8 * pair.voxel}) {
-        std::optional<Patch> fixed = patch_at(pair.fixed.pyramid(), in_fixed, voxel);
-        std::optional<Patch> moving = fixed ? patch_at(pair.moving.pyramid(), in_moving, voxel) : std::nullopt;
-        if (!moving || !fixed) continue;
-        const float agreement = fixed->normal.dot(motion.turn * moving->normal);
-        if (std::abs(agreement) < kLeastAgreement || parts_scanners(pair, *fixed, motion)) return std::nullopt;
-        if (agreement < 0) moving->normal = -moving->normal;
-        const float fixed_range = range_of(pair.fixed, *fixed), moving_range = range_of(pair.moving, *moving);
-        if (moving_range > fixed_range
-                ? is_grazed(pair.moving, *moving) && narrow(pair.fixed, pair.voxel, motion, *moving, *fixed)
-                : is_grazed(pair.fixed, *fixed) && narrow(pair.moving, pair.voxel, backward, *fixed, *moving)) {
-            return Link{*moving, *fixed, fixed->normal.cast<double>(), moving->variance + fixed->variance};
-        }
-        const Eigen::Vector3f normal = (fixed->normal + motion.turn * moving->normal).normalized();
-        // Patches that diverge may not be one surface, as on a door that has swung. So the normals' disagreement, over
-        // the patch and the distance between the centres, adds to the doubt about the gap.
-        const float radius = kPatchVoxels * voxel;
-        const float apart2 = (motion(moving->centre) - fixed->centre).squaredNorm() + radius * radius;
-        return Link{*moving, *fixed, normal.cast<double>(),
-                    moving->variance + fixed->variance + (1 - std::abs(agreement)) * apart2};
-    }
-    return std::nullopt;
-}
 
 struct Site {
     Eigen::Vector3f place;  ///< in the fixed frame
@@ -210,18 +65,18 @@ std::vector<Site> choose_sites(const Pair& pair, const Pose& pose) {
     return std::move(lists[0]);
 }
 
-double gap_of(const Link& link, const Pose& pose) {
+double gap_of(const PatchLink& link, const Pose& pose) {
     return link.normal.dot(pose * link.moving.centre.cast<double>() - link.fixed.centre.cast<double>());
 }
 
-std::vector<Link> without_turned(const std::vector<Link>& links, const Pose& pose, float voxel) {
+std::vector<PatchLink> without_turned(const std::vector<PatchLink>& links, const Pose& pose, float voxel) {
     std::vector<FlatGap> gaps;
     gaps.reserve(links.size());
-    for (const Link& link : links) {
+    for (const PatchLink& link : links) {
         gaps.push_back({link.surface, link.fixed.centre.cast<double>(), link.normal, gap_of(link, pose)});
     }
     const std::vector<bool> turned = on_turned_surfaces(gaps, voxel);
-    std::vector<Link> kept;
+    std::vector<PatchLink> kept;
     kept.reserve(links.size());
     for (std::size_t i = 0; i < links.size(); ++i) {
         if (!turned[i]) kept.push_back(links[i]);
@@ -229,30 +84,29 @@ std::vector<Link> without_turned(const std::vector<Link>& links, const Pose& pos
     return kept;
 }
 
-std::vector<Link> find_links(const Pair& pair, const std::vector<Site>& sites, const Pose& pose) {
+std::vector<PatchLink> find_links(const Pair& pair, const std::vector<Site>& sites, const Pose& pose) {
     const Motion forward(pose);
     const Motion backward(pose.inverse());
-    std::vector<std::optional<Link>> found(sites.size());
-    parallel_for(sites.size(), pair.settings.threads, 64,
-                 [&](std::size_t i) {
-        found[i] = link_at(pair, backward(sites[i].place), sites[i].place, forward, backward);
-        if (std::optional<Link>& link = found[i]) link->surface = sites[i].surface;
+    std::vector<std::optional<PatchLink>> found(sites.size());
+    parallel_for(sites.size(), pair.settings.threads, 64, [&](std::size_t i) {
+        found[i] = link_at(pair, sites[i].place, forward, backward);
+        if (std::optional<PatchLink>& link = found[i]) link->surface = sites[i].surface;
     });
-    std::vector<Link> links;
+    std::vector<PatchLink> links;
     links.reserve(found.size());
-    for (const std::optional<Link>& link : found) {
+    for (const std::optional<PatchLink>& link : found) {
         if (link) links.push_back(*link);
     }
     return links;
 }
 
-Eigen::Vector3d centre_of(const std::vector<Link>& links) {
+Eigen::Vector3d centre_of(const std::vector<PatchLink>& links) {
     Eigen::Vector3d sum = Eigen::Vector3d::Zero();
-    for (const Link& link : links) sum += link.fixed.centre.cast<double>();
+    for (const PatchLink& link : links) sum += link.fixed.centre.cast<double>();
     return sum / static_cast<double>(links.size());
 }
 
-double typical_gap(const std::vector<Link>& links, const Pose& pose) {
+double typical_gap(const std::vector<PatchLink>& links, const Pose& pose) {
     std::vector<double> gaps(links.size());
     for (std::size_t i = 0; i < links.size(); ++i) gaps[i] = std::abs(gap_of(links[i], pose));
     return quantile(std::move(gaps), 0.5);
@@ -261,7 +115,7 @@ double typical_gap(const std::vector<Link>& links, const Pose& pose) {
 /// How much a link counts: less if its patches are rough, or its gap is beyond the tolerance.
 class Weighting {
 public:
-    Weighting(const Pair& pair, const std::vector<Link>& links) : least_gap_(pair.voxel / 1000) {
+    Weighting(const Pair& pair, const std::vector<PatchLink>& links) : least_gap_(pair.voxel / 1000) {
         std::vector<double> variances(links.size());
         for (std::size_t i = 0; i < links.size(); ++i) variances[i] = links[i].variance;
         usual_variance_ = quantile(std::move(variances), 0.3) + least_gap_ * least_gap_;
@@ -269,7 +123,7 @@ public:
 
     double least_gap() const { return least_gap_; }
     double least_tolerance(double typical_gap) const { return 3 * typical_gap + least_gap_; }
-    double operator()(const Link& link, double gap, double tolerance) const {
+    double operator()(const PatchLink& link, double gap, double tolerance) const {
         const double doubt = tolerance * tolerance + usual_variance_ + link.variance;
         return 1 / (doubt * (1 + gap * gap / (tolerance * tolerance)));
     }
@@ -279,13 +133,13 @@ private:
     double usual_variance_;
 };
 
-Vector6d row_of(const Link& link, const Eigen::Vector3d& centre) {
+Vector6d row_of(const PatchLink& link, const Eigen::Vector3d& centre) {
     return plane_row(link.fixed.centre.cast<double>() - centre, link.normal);
 }
 
-std::optional<Mode> weakest_mode(const std::vector<Link>& links, const Pose& pose, const Eigen::Vector3d& centre) {
+std::optional<Mode> weakest_mode(const std::vector<PatchLink>& links, const Pose& pose, const Eigen::Vector3d& centre) {
     Stiffness stiffness;
-    for (const Link& link : links) {
+    for (const PatchLink& link : links) {
         stiffness.add(link.fixed.centre.cast<double>() - centre, link.fixed.normal.cast<double>(),
                       pose.linear() * link.moving.normal.cast<double>());
     }
@@ -294,7 +148,7 @@ std::optional<Mode> weakest_mode(const std::vector<Link>& links, const Pose& pos
 
 /// Thousands of patches graze a loose motion, such as the slide along a tunnel. Each scanner sees their ribs and joints
 /// from its own side, and that bias does not average out. So if a few links face the motion, they alone set it.
-Pose held_by_faces(const std::vector<Link>& links, const std::vector<double>& weights, const Mode& mode,
+Pose held_by_faces(const std::vector<PatchLink>& links, const std::vector<double>& weights, const Mode& mode,
                    const Eigen::Vector3d& centre, const Pose& pose) {
     const Vector6d motion = mode.motion * std::sqrt(static_cast<double>(links.size()));  // a link moves by about 1
     double pull = 0, hold = 0;
@@ -311,7 +165,7 @@ Pose held_by_faces(const std::vector<Link>& links, const std::vector<double>& we
 
 /// Reweighted least squares. The tolerance starts wide, so that the few links that hold a weak axis are not taken
 /// for outliers before they have had their say.
-Pose close_gaps(const Pair& pair, const std::vector<Link>& links, Pose pose, double tolerance) {
+Pose close_gaps(const Pair& pair, const std::vector<PatchLink>& links, Pose pose, double tolerance) {
     const Eigen::Vector3d centre = centre_of(links);
     const Weighting weighting(pair, links);
     const std::optional<Mode> weakest = weakest_mode(links, pose, centre);
@@ -337,7 +191,7 @@ Pose close_gaps(const Pair& pair, const std::vector<Link>& links, Pose pose, dou
     return pose;
 }
 
-void find_weakest(const std::vector<Link>& links, const Pose& pose, Fit& fit) {
+void find_weakest(const std::vector<PatchLink>& links, const Pose& pose, Fit& fit) {
     const std::optional<Mode> weakest = weakest_mode(links, pose, fit.centre);
     if (!weakest) return;
     fit.weakest_strength = weakest->ratio;
@@ -358,13 +212,13 @@ double trimmed_rms(const std::vector<float>& residuals) {
     return count > 0 ? std::sqrt(sum / count) : 0;
 }
 
-Matrix6d precision_of(const Pair& pair, const std::vector<Link>& links, const Pose& pose,
+Matrix6d precision_of(const Pair& pair, const std::vector<PatchLink>& links, const Pose& pose,
                       const Eigen::Vector3d& centre) {
     const Weighting weighting(pair, links);
     const double tolerance = weighting.least_tolerance(typical_gap(links, pose));
     std::vector<SurfaceGap> gaps;
     gaps.reserve(links.size());
-    for (const Link& link : links) {
+    for (const PatchLink& link : links) {
         const double gap = gap_of(link, pose);
         gaps.push_back({link.fixed.centre.cast<double>() - centre, link.fixed.normal.cast<double>(),
                         pose.linear() * link.moving.normal.cast<double>(), gap, weighting(link, gap, tolerance)});
@@ -372,9 +226,9 @@ Matrix6d precision_of(const Pair& pair, const std::vector<Link>& links, const Po
     return fit_precision(std::move(gaps), weighting.least_gap());
 }
 
-Fit describe_fit(const Pair& pair, std::vector<Link> links, const Pose& pose) {
+Fit describe_fit(const Pair& pair, std::vector<PatchLink> links, const Pose& pose) {
     Fit fit;
-    for (const Link& link : links) {
+    for (const PatchLink& link : links) {
         const double distance =
             link.normal.dot(pose * link.moving.own_point.cast<double>() - link.fixed.centre.cast<double>());
         if (std::abs(distance) <= pair.voxel) fit.residuals.push_back(static_cast<float>(std::abs(distance)));
@@ -382,7 +236,7 @@ Fit describe_fit(const Pair& pair, std::vector<Link> links, const Pose& pose) {
     fit.rms = std::max(trimmed_rms(fit.residuals), kLeastRms * pair.voxel);
 
     const double closed = std::clamp(8 * typical_gap(links, pose), 0.1 * pair.voxel, 0.5 * pair.voxel);
-    const auto open = [&](const Link& link) { return std::abs(gap_of(link, pose)) > closed; };
+    const auto open = [&](const PatchLink& link) { return std::abs(gap_of(link, pose)) > closed; };
     links.erase(std::remove_if(links.begin(), links.end(), open), links.end());
     if (links.size() < kLeastSites) return fit;
     fit.centre = centre_of(links);
@@ -397,7 +251,7 @@ Fit describe_fit(const Pair& pair, std::vector<Link> links, const Pose& pose) {
 FineFit fit_finely(const Pair& pair, const Pose& start) {
     const std::vector<Site> sites = choose_sites(pair, start);
     Pose pose = start;
-    std::vector<Link> links;
+    std::vector<PatchLink> links;
     for (int round = 0; round < kMostRounds; ++round) {
         links = without_turned(find_links(pair, sites, pose), pose, pair.voxel);
         if (links.size() < kLeastSites) return {pose, {}};
@@ -409,7 +263,7 @@ FineFit fit_finely(const Pair& pair, const Pose& start) {
 }
 
 Fit measure_fit(const Pair& pair, const Pose& pose) {
-    std::vector<Link> links = find_links(pair, choose_sites(pair, pose), pose);
+    std::vector<PatchLink> links = find_links(pair, choose_sites(pair, pose), pose);
     return links.size() < kLeastSites ? Fit{} : describe_fit(pair, std::move(links), pose);
 }
 

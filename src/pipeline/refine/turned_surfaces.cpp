@@ -1,8 +1,11 @@
 #include "pipeline/refine/turned_surfaces.hpp"
 
 #include <Eigen/Cholesky>
+#include <Eigen/Geometry>
 #include <algorithm>
 #include <map>
+
+#include "pipeline/scan/surface.hpp"
 
 namespace gravreg {
 namespace {
@@ -12,6 +15,7 @@ constexpr double kLeastTurn = 0.005;
 /// Standard errors of the turn.
 constexpr double kSignificance = 5;
 constexpr double kFittedTerms = 3;
+constexpr double kReachVoxels = 2;
 
 /// Of the gaps of one surface, about the first.
 struct Moments {
@@ -19,14 +23,22 @@ struct Moments {
     double count = 0;
     Eigen::Vector4d sum = Eigen::Vector4d::Zero();  ///< of place and gap
     Eigen::Matrix4d squares = Eigen::Matrix4d::Zero();
+    Eigen::AlignedBox3d box;
 
     void add(const FlatGap& gap) {
         if (first == nullptr) first = &gap;
         Eigen::Vector4d row;
         row << gap.place - first->place, gap.normal.dot(first->normal) < 0 ? -gap.gap : gap.gap;
         ++count;
+        box.extend(gap.place);
         sum += row;
         squares += row * row.transpose();
+    }
+
+    /// The sampling breaks a surface that is grazed, or that lies apart in the two scans, into many small ones.
+    bool takes_in(const FlatGap& gap, double voxel) const {
+        return gap.surface == first->surface || (box.exteriorDistance(gap.place) < kReachVoxels * voxel &&
+                                                 std::abs(gap.normal.dot(first->normal)) > kSameFacingCosine);
     }
 
     bool has_turned(double voxel) const {
@@ -46,10 +58,11 @@ struct Moments {
 std::vector<bool> on_turned_surfaces(const std::vector<FlatGap>& gaps, double voxel) {
     std::map<std::uint32_t, Moments> surfaces;
     for (const FlatGap& gap : gaps) surfaces[gap.surface].add(gap);
-    std::map<std::uint32_t, bool> has_turned;
-    for (const auto& [surface, moments] : surfaces) has_turned[surface] = moments.has_turned(voxel);
     std::vector<bool> turned(gaps.size());
-    std::transform(gaps.begin(), gaps.end(), turned.begin(), [&](const FlatGap& gap) { return has_turned[gap.surface]; });
+    for (const auto& [number, surface] : surfaces) {
+        if (!surface.has_turned(voxel)) continue;
+        for (std::size_t i = 0; i < gaps.size(); ++i) turned[i] = turned[i] || surface.takes_in(gaps[i], voxel);
+    }
     const auto count = static_cast<std::size_t>(std::count(turned.begin(), turned.end(), true));
     return 2 * count < gaps.size() ? turned : std::vector<bool>(gaps.size());
 }

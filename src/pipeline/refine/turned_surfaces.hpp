@@ -16,8 +16,8 @@ struct FlatGap {
     double gap;
 };
 
-/// For each gap, whether those of its surface widen steadily from one side to the other. None does if most would, as
-/// it is then the pose that is turned.
+/// For each gap, whether it lies on a surface whose gaps widen steadily from one side to the other. None does if most
+/// would, as it is then the pose that is turned.
 std::vector<bool> on_turned_surfaces(const std::vector<FlatGap>& gaps, double voxel);
 
 }  // namespace gravreg

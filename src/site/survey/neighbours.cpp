@@ -6,7 +6,7 @@
 namespace gravreg::site {
 namespace {
 
-constexpr std::size_t kOpenedTogether = 8;  // with those before them, they fit in the library
+constexpr std::size_t kOpenedTogether = 8;             // with those before them, they fit in the library
 constexpr std::size_t kRemembered = 2 * kOrderWindow;  // scans, on which a new one must not stand
 
 /// The walk as the convincing pairs so far give it. It only steers the search.

@@ -47,10 +47,14 @@ void challenge_rough_poses(Workbench& bench, Assembly& assembly) {
 }
 
 /// The site can prove a pose that its pair could not, by refuting the pair's other poses. But where places repeat, the
-/// first search may have missed the true one.
-bool look_closer_at_joins(Workbench& bench, const Forest& forest) {
+/// first search may have missed the true one. The same holds where the site cannot choose.
+bool look_closer_at_joins(Workbench& bench, const Assembly& assembly) {
+    std::vector<Join> joins = assembly.forest().joins();
+    for (const Step& step : assembly.refused_steps()) {
+        if (!step.rivals.empty()) joins.push_back(step.join);
+    }
     std::set<IndexPair> pairs;
-    for (const Join& join : forest.joins()) {
+    for (const Join& join : joins) {
         const auto& [trial, alignment] = bench.attempts()[join.attempt];
         if (!trial.task.given && alignment.verdict != Verdict::kAligned &&
             bench.efforts_spent(join.scans) < kCloserLook) {
@@ -133,7 +137,7 @@ std::unique_ptr<Assembly> assemble_site(Workbench& bench, const std::vector<Inde
         assembly->grow();
     }
     Widening widening(bench, *assembly, likeness, order_holds || mostly_placed);
-    while (look_closer_at_joins(bench, assembly->forest()) || (!assembly->is_complete() && widening.search_more())) {
+    while (look_closer_at_joins(bench, *assembly) || (!assembly->is_complete() && widening.search_more())) {
         assembly->grow();
     }
     for (int round = 0; round < kMostTwinRounds && assembly->has_twins() && try_twin_places(bench, assembly->forest());

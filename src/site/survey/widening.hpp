@@ -15,7 +15,7 @@ public:
     bool search_more();
 
 private:
-    /// How a group's pairs with the scans outside it are chosen.
+    /// How a group's pairs with the scans outside it are chosen. Up to kWayBack, they look back from its first scan.
     enum class Choice : std::uint8_t {
         kPromising,    ///< as the next, if the scan is alone or the first search found something
         kJustBefore,   ///< its first scan, with those before it

@@ -39,6 +39,15 @@ TEST(TurnedSurfaces, ADoorThatSwungADegreeIsFoundWhole) {
     for (std::size_t i = 0; i < gaps.size(); ++i) ASSERT_EQ(turned[i], gaps[i].surface == 1) << i;
 }
 
+TEST(TurnedSurfaces, ScrapsOfADoorGoWithItAndTheFloorUnderItStays) {
+    std::vector<FlatGap> gaps = surfaces({0.05, 0, 0}, 0, 0.002);
+    gaps.push_back({7, {0.02, 0.8, 1}, {1, 0, 0}, 0.04});
+    gaps.push_back({8, {0, 0.4, 0}, {0, 0, 1}, 0});
+    const std::vector<bool> turned = on_turned_surfaces(gaps, kVoxel);
+    EXPECT_TRUE(turned[gaps.size() - 2]);
+    EXPECT_FALSE(turned.back());
+}
+
 TEST(TurnedSurfaces, AShiftNoiseOrATurnOfTheWholePoseIsNone) {
     EXPECT_EQ(count_turned(surfaces({0, 0, 0}, 0.03, 0.002)), 0);
     EXPECT_EQ(count_turned(surfaces({0, 0, 0, 0, 0, 0, 0, 0}, 0, 0.05)), 0);
@@ -50,6 +59,17 @@ TEST(TurnedSurfaces, AShiftNoiseOrATurnOfTheWholePoseIsNone) {
 TEST(TurnedSurfaces, ADoorDoesNotDragARoomAlongItsCorridor) {
     const sim::Site site({"offices", 1, 20});
     for (const int room : {2, 4}) {
+        const int corridor = site.sighted(room);
+        EXPECT_TRUE(is_aligned(register_points(site.scan(room, {300000}), site.scan(corridor, {300000})),
+                               site.relative_pose(room, corridor), 0.02, 0.003))
+            << room;
+    }
+}
+
+// From the room, the corridor's scan shows one line of returns on the door, so only the jambs can speak against it.
+TEST(TurnedSurfaces, JambsHoldARoomWhereTheTurnOfItsDoorCannotBeSeen) {
+    const sim::Site site({"offices", 78, 26});
+    for (const int room : {2, 4, 5}) {
         const int corridor = site.sighted(room);
         EXPECT_TRUE(is_aligned(register_points(site.scan(room, {300000}), site.scan(corridor, {300000})),
                                site.relative_pose(room, corridor), 0.02, 0.003))

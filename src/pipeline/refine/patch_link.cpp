@@ -1,0 +1,148 @@
+// A patch's centre weights each voxel by its point count, so it is the mean of the raw points. Unweighted centroids
+// would not do: where a surface runs along a voxel's face, the few noisy points that fall across it would count as
+// much as the many that do not. Both patches cover the same place and the gap is measured along their mean normal, so
+// the curvature of a trunk or a pipe cancels.
+#include "pipeline/refine/patch_link.hpp"
+
+#include "kernels/eigen3.h"
+
+namespace gravreg {
+namespace {
+
+constexpr std::size_t kMostNeighbours = 128;
+constexpr int kLeastPoints = 6;
+constexpr double kLeastWidth = 0.08;      // middle eigenvalue over the largest
+constexpr double kMostThickness = 0.25;   // least eigenvalue over the middle one
+constexpr float kLeastAgreement = 0.85F;  // cosine between the two normals
+constexpr float kGrazingSine = 0.2F;
+/// Patches with this many times the variance of the smallest one owe it to their shape, and not to noise.
+constexpr double kBentVariance = 8;
+
+std::optional<Patch> patch_at(const Pyramid& pyramid, const Eigen::Vector3f& site, float voxel) {
+    const Level& level = pyramid.at(voxel);
+    const PointIndex& index = *level.index;
+    const float radius = kPatchVoxels * level.voxel;
+    std::uint32_t places[kMostNeighbours];
+    const std::size_t count = index.kernels().within(&index.raw(), site.data(), radius, places, kMostNeighbours);
+    if (count < 3) return std::nullopt;
+
+    Patch patch{Eigen::Vector3f::Zero(), {}, {}, 0};
+    Eigen::Vector3f first = Eigen::Vector3f::Zero();
+    float second[6] = {};
+    float centre_weight = 0;
+    float point_weight = 0;
+    float nearest2 = INFINITY;
+    int points = 0;
+    for (std::size_t k = 0; k < count; ++k) {
+        const std::uint32_t id = index.raw().id[places[k]];
+        const Eigen::Vector3f offset = index.point_at(places[k]) - site;
+        const float taper = 1.001F - offset.squaredNorm() / (radius * radius);
+        patch.centre += taper * level.counts[id] * offset;
+        centre_weight += taper * level.counts[id];
+        Eigen::Vector3f own[GK_PICKS];
+        const int taken = pyramid.own_points(level, id, own);
+        for (int i = 0; i < taken; ++i) {
+            const Eigen::Vector3f d = own[i] - site;
+            if (d.squaredNorm() < nearest2) {
+                nearest2 = d.squaredNorm();
+                patch.own_point = own[i];
+            }
+            const Eigen::Vector3f weighted = taper * d;
+            first += weighted;
+            for (int row = 0, m = 0; row < 3; ++row) {
+                for (int column = row; column < 3; ++column) second[m++] += weighted[row] * d[column];
+            }
+        }
+        point_weight += taper * static_cast<float>(taken);
+        points += taken;
+    }
+    if (points < kLeastPoints) return std::nullopt;
+
+    first /= point_weight;
+    double covariance[6];
+    for (int row = 0, m = 0; row < 3; ++row) {
+        for (int column = row; column < 3; ++column, ++m)
+            covariance[m] = second[m] / point_weight - first[row] * first[column];
+    }
+    double values[3];
+    gk_eigenvalues(covariance, values);
+    if (values[1] < kLeastWidth * values[2] || values[0] > kMostThickness * values[1]) return std::nullopt;
+    Eigen::Vector3d normal;
+    gk_eigenvector(covariance, values[0], normal.data());
+    patch.centre = site + patch.centre / centre_weight;
+    patch.normal = normal.cast<float>();
+    patch.variance = static_cast<float>(std::max(values[0], 0.0));
+    return patch;
+}
+
+/// Whether the scanners stood on opposite sides of a patch. They then saw two faces of one thing, such as a pole, and
+/// closing that gap would pull them together.
+bool parts_scanners(const Pair& pair, const Patch& fixed, const Motion& motion) {
+    const RangeImage *own = pair.fixed.view().scanner(), *other = pair.moving.view().scanner();
+    if (own == nullptr || other == nullptr) return false;
+    return fixed.normal.dot(own->viewpoint() - fixed.centre) *
+               fixed.normal.dot(motion(other->viewpoint()) - fixed.centre) <
+           0;
+}
+
+/// From the scanner, or 0 without one.
+float range_of(const ScanModel& scan, const Patch& patch) {
+    const RangeImage* scanner = scan.view().scanner();
+    return scanner != nullptr ? (patch.centre - scanner->viewpoint()).norm() : 0;
+}
+
+bool is_grazed(const ScanModel& scan, const Patch& patch) {
+    const RangeImage* scanner = scan.view().scanner();
+    return scanner != nullptr &&
+           std::abs(patch.normal.dot(patch.centre - scanner->viewpoint())) < kGrazingSine * range_of(scan, patch);
+}
+
+/// Between one point of the further scan and the other's point nearest to it, across the other's smallest patch.
+std::optional<PatchLink> link_points(const Pair& pair, const PatchLink& wide, bool moving_is_far,
+                                     const Motion& to_near) {
+    const Patch &far = moving_is_far ? wide.moving : wide.fixed, &near = moving_is_far ? wide.fixed : wide.moving;
+    const std::optional<Patch> small =
+        patch_at((moving_is_far ? pair.fixed : pair.moving).pyramid(), to_near(far.own_point), pair.voxel);
+    if (!small || std::abs(small->normal.dot(near.normal)) < kLeastAgreement) return std::nullopt;
+    Patch fixed{small->own_point, small->normal, small->own_point, small->variance};
+    Patch moving{far.own_point, to_near.turn.transpose() * small->normal, far.own_point, small->variance};
+    if (!moving_is_far) std::swap(moving, fixed);
+    return PatchLink{moving, fixed, fixed.normal.cast<double>(), 2 * small->variance};
+}
+
+/// Takes the smallest patches that both scans fill.
+std::optional<PatchLink> link_patches(const Pair& pair, const Eigen::Vector3f& site, const Motion& forward,
+                                      const Motion& backward) {
+    for (const float voxel : {pair.voxel, 2 * pair.voxel, 4 * pair.voxel, 8 * pair.voxel}) {
+        const std::optional<Patch> fixed = patch_at(pair.fixed.pyramid(), site, voxel);
+        std::optional<Patch> moving = fixed ? patch_at(pair.moving.pyramid(), backward(site), voxel) : std::nullopt;
+        if (!moving || !fixed) continue;
+        const float agreement = fixed->normal.dot(forward.turn * moving->normal);
+        if (std::abs(agreement) < kLeastAgreement || parts_scanners(pair, *fixed, forward)) return std::nullopt;
+        if (agreement < 0) moving->normal = -moving->normal;
+        const Eigen::Vector3f normal = (fixed->normal + forward.turn * moving->normal).normalized();
+        // Patches that diverge may not be one surface, as on a door that has swung. So the normals' disagreement, over
+        // the patch and the distance between the centres, adds to the doubt about the gap.
+        const float radius = kPatchVoxels * voxel;
+        const float apart2 = (forward(moving->centre) - fixed->centre).squaredNorm() + radius * radius;
+        return PatchLink{*moving, *fixed, normal.cast<double>(),
+                         moving->variance + fixed->variance + (1 - std::abs(agreement)) * apart2};
+    }
+    return std::nullopt;
+}
+
+}  // namespace
+
+std::optional<PatchLink> link_at(const Pair& pair, const Eigen::Vector3f& site, const Motion& forward,
+                                 const Motion& backward) {
+    std::optional<PatchLink> wide = link_patches(pair, site, forward, backward);
+    if (!wide) return wide;
+    // The centre of a patch can lie off the surface, where single points do not: rays that graze the ground meet only
+    // its crests, and a patch that a sparse scan fills on a door's jamb goes round the corner.
+    const bool moving_is_far = range_of(pair.moving, wide->moving) > range_of(pair.fixed, wide->fixed);
+    const bool grazed = moving_is_far ? is_grazed(pair.moving, wide->moving) : is_grazed(pair.fixed, wide->fixed);
+    const std::optional<PatchLink> narrow = link_points(pair, *wide, moving_is_far, moving_is_far ? forward : backward);
+    return narrow && (grazed || kBentVariance * narrow->variance < wide->variance) ? narrow : wide;
+}
+
+}  // namespace gravreg

@@ -1,0 +1,30 @@
+// What two scans show of one small place on a surface. The fine fit closes the gaps between them.
+#pragma once
+
+#include "pipeline/scan/pair.hpp"
+
+namespace gravreg {
+
+constexpr float kPatchVoxels = 2;  ///< its radius
+
+struct Patch {
+    Eigen::Vector3f centre;
+    Eigen::Vector3f normal;
+    Eigen::Vector3f own_point;  ///< the scan's nearest to the site
+    float variance;             ///< along the normal
+};
+
+/// Two patches of one place, each in its own scan's frame, with normals that point the same way.
+struct PatchLink {
+    Patch moving;
+    Patch fixed;
+    Eigen::Vector3d normal;  ///< their mean, in the fixed frame
+    double variance;
+    std::uint32_t surface = 0;  ///< of its site
+};
+
+/// `site` is in the fixed frame, and `backward` undoes `forward`. None unless both scans show one face of a surface.
+std::optional<PatchLink> link_at(const Pair& pair, const Eigen::Vector3f& site, const Motion& forward,
+                                 const Motion& backward);
+
+}  // namespace gravreg
