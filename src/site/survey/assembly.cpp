@@ -135,6 +135,39 @@ void Assembly::start_again_among_twins() {
     clear();
 }
 
+std::optional<Assembly::Doubt> Assembly::review(const IndexPair& scans) {
+    const Step before = taken_.at(scans);
+    take_out(scans);
+    // It stands unless another way has come about as good, or the site now speaks plainly against it.
+    Step now = judge_.best_step(forest_, scans);
+    const bool same = judge_.is_same_way(forest_, now.join, before.join);
+    // A prior gets no such slack: it must still carry a join that the scans speak against.
+    const bool borne_out = now.score >= kThreshold || judge_.score_of(now.evidence) > -kThreshold / 4;
+    const bool stands = same && now.margin >= margin_to_stand() && borne_out;
+    const bool has_twin = stands && judge_.meet_twin_elsewhere(forest_, now);
+    if (stands && !has_twin) {
+        // A later search may have found the same way more exactly.
+        const IndexPair& found = now.join.scans;
+        const bool moves = voxels_apart(bench_.stations(), found, now.join.pose, forest_.under(before.join, found)) > 1;
+        take(moves && now.margin >= kThreshold ? now : before);
+        return std::nullopt;
+    }
+    take(before);
+    const IndexPair rival = same && !now.rivals.empty() ? now.rivals[0].scans : now.join.scans;
+    return Doubt{scans, rival, has_twin || (!same && now.score >= kThreshold)};
+}
+
+IndexPair Assembly::weakest_join(const Doubt& doubt) const {
+    IndexPair weakest = doubt.join;
+    if (forest_.apart(doubt.rival)) return weakest;
+    const std::vector<std::size_t> loop = forest_.path(doubt.rival.first, doubt.rival.second);
+    for (std::size_t i = 1; i < loop.size(); ++i) {
+        const IndexPair scans = ordered(loop[i - 1], loop[i]);
+        if (taken_.at(scans).score < taken_.at(weakest).score) weakest = scans;
+    }
+    return weakest;
+}
+
 bool Assembly::undo_doubtful_steps() {
     if (!has_twins() && refutes_a_pair()) {
         start_again_among_twins();
@@ -145,28 +178,17 @@ bool Assembly::undo_doubtful_steps() {
                      [&](const Join& a, const Join& b) { return stretch_of(a.scans) < stretch_of(b.scans); });
     bool any = false;
     for (const Join& join : joins) {
-        const Step before = taken_.at(join.scans);
-        take_out(join.scans);
-        // It stands unless another way has come about as good, or the site now speaks plainly against it.
-        Step now = judge_.best_step(forest_, join.scans);
-        const bool same = judge_.is_same_way(forest_, now.join, join);
-        // A prior gets no such slack: it must still carry a join that the scans speak against.
-        const bool borne_out = now.score >= kThreshold || judge_.score_of(now.evidence) > -kThreshold / 4;
-        const bool stands = same && now.margin >= margin_to_stand() && borne_out;
-        const bool has_twin = stands && judge_.meet_twin_elsewhere(forest_, now);
-        if (stands && !has_twin) {
-            // A later search may have found the same way more exactly.
-            const IndexPair& scans = now.join.scans;
-            const bool moves = voxels_apart(bench_.stations(), scans, now.join.pose, forest_.under(join, scans)) > 1;
-            take(moves && now.margin >= kThreshold ? now : before);
-            continue;
-        }
+        std::optional<Doubt> doubt = taken_.count(join.scans) != 0 ? review(join.scans) : std::nullopt;
+        if (!doubt) continue;
         any = true;
-        if (!has_twins() && (has_twin || (!same && now.score >= kThreshold))) {
+        if (!has_twins() && doubt->shows_twins) {
             start_again_among_twins();
             return true;
         }
-        note_undone(join.scans);
+        const IndexPair weakest = weakest_join(*doubt);
+        const IndexPair blamed = weakest != join.scans && review(weakest) ? weakest : join.scans;
+        take_out(blamed);
+        note_undone(blamed);
     }
     return any || (has_twins() && undo_doubtful_scans());
 }

@@ -28,6 +28,13 @@ public:
     void abandon_order();
 
 private:
+    /// Of a join that the site no longer bears out.
+    struct Doubt {
+        IndexPair join;
+        IndexPair rival;  ///< the pair that puts its scans elsewhere, if one does
+        bool shows_twins;
+    };
+
     void clear();
     /// Steps far apart in the order have nothing to say of each other, so they are taken a stretch at a time, while the
     /// scans of that stretch are in memory.
@@ -43,6 +50,10 @@ private:
     void start_again_among_twins();
     /// Less than a step needs, so that a small change undoes nothing. Among twins, a rival that has come close is real.
     double margin_to_stand() const;
+    /// Weighs a join again, as the forest is now. It stays in the forest, or gives way to a more exact form of itself.
+    std::optional<Doubt> review(const IndexPair& scans);
+    /// The rival closes a loop, and speaks against every join along it alike.
+    IndexPair weakest_join(const Doubt& doubt) const;
     bool undo_doubtful_steps();
     /// A scan in the wrong room can have others joined to it, and then none of its joins is doubtful by itself.
     bool undo_doubtful_scans();

@@ -137,9 +137,7 @@ std::unique_ptr<Assembly> assemble_site(Workbench& bench, const std::vector<Inde
         assembly->grow();
     }
     Widening widening(bench, *assembly, likeness, order_holds || mostly_placed);
-    while (look_closer_at_joins(bench, *assembly) || (!assembly->is_complete() && widening.search_more())) {
-        assembly->grow();
-    }
+    while (look_closer_at_joins(bench, *assembly) || widening.search_more()) assembly->grow();
     for (int round = 0; round < kMostTwinRounds && assembly->has_twins() && try_twin_places(bench, assembly->forest());
          ++round) {
         assembly->grow();

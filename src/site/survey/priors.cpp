@@ -126,20 +126,39 @@ bool Priors::is_given(const Join& join) const {
 bool Priors::continues_walk(const Forest& forest, const Join& join) const {
     const std::size_t place = std::max(places_[join.scans.first], places_[join.scans.second]);
     const std::size_t end = std::min(place + kOrderWindow + 1, order_.size());
+    bool continues = false;
     for (std::size_t later = place - std::min(place, kOrderWindow); later < end; ++later) {
-        bool had_one = false, gains_one = false;
+        bool had_one = false, gains_one = false, has_moved = false;
         for (std::size_t back = 1; back <= std::min(later, kOrderWindow); ++back) {
             const IndexPair scans{order_[later], order_[later - back]};
-            const auto sees = [&](const Pose& pose) {
-                return in_sight(stations_[scans.first], stations_[scans.second], pose);
-            };
-            had_one = had_one || (!forest.apart(scans) && sees(forest.between(scans)));
-            gains_one =
-                gains_one || (forest.groups(scans) == forest.groups(join.scans) && sees(forest.under(join, scans)));
+            const bool is_new = forest.groups(scans) == forest.groups(join.scans);
+            if (forest.apart(scans) && !is_new) continue;
+            const Station &station = stations_[scans.first], &before = stations_[scans.second];
+            const Pose pose = is_new ? forest.under(join, scans) : forest.between(scans);
+            const bool stays = same_spot(station, before, pose) >= kStacked;
+            // A scan may be taken again at once. A walk that leaves a spot and comes back to it has met a twin.
+            if (is_new && stays && has_moved) return false;
+            has_moved = has_moved || !stays;
+            if (in_sight(station, before, pose)) (is_new ? gains_one : had_one) = true;
         }
-        if (gains_one && !had_one) return true;
+        continues = continues || (gains_one && !had_one);
     }
-    return false;
+    return continues;
+}
+
+bool Priors::breaks_walk(const Forest& forest, std::size_t scan) const {
+    const auto is_earlier = [&](std::size_t other) { return places_[other] < places_[scan]; };
+    const auto joins_earlier = [&](std::size_t number) {
+        const auto [source, target] = forest.joins()[number].scans;
+        return is_earlier(source) || is_earlier(target);
+    };
+    const auto leads_to_it = [&](std::size_t other) {
+        return is_earlier(other) && in_sight(stations_[scan], stations_[other], forest.between({scan, other}));
+    };
+    const std::vector<std::size_t>&joins = forest.joins_at(scan), &members = forest.members(scan);
+    return order_holds_ && std::any_of(members.begin(), members.end(), is_earlier) &&
+           std::none_of(joins.begin(), joins.end(), joins_earlier) &&
+           std::none_of(members.begin(), members.end(), leads_to_it);
 }
 
 double Priors::odds(const Join& join) const {

@@ -31,6 +31,8 @@ public:
     double odds(const Join& join) const;
     /// By their whole groups.
     double odds(const Forest& forest, const Join& join) const;
+    /// Whether the scan's group has earlier stations, and yet none of them is joined to it or in sight of it.
+    bool breaks_walk(const Forest& forest, std::size_t scan) const;
 
 private:
     bool is_given(const Join& join) const;

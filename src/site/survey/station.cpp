@@ -58,11 +58,15 @@ double shared_sight(const Station& source, const Station& target, const Pose& po
 }
 
 bool in_sight(const Station& source, const Station& target, const Pose& pose) {
-    const auto sees = [](const Station& station, const Eigen::Vector3d& place) {
+    if (source.outline.scanner() == nullptr && target.outline.scanner() == nullptr) return false;
+    const auto clearance = [](const Station& station, const Eigen::Vector3d& place) {
         const RangeImage* scanner = station.outline.scanner();
-        return scanner != nullptr && scanner->clearance(place.cast<float>()) >= 0;
+        return scanner != nullptr ? scanner->clearance(place.cast<float>()) : 0;
     };
-    return sees(target, pose * source.position) || sees(source, pose.inverse() * target.position);
+    // Someone may have stood in the way of one. No return is the sky as well as a mirror, so then the other decides.
+    const float there = clearance(source, pose.inverse() * target.position);
+    const float back = clearance(target, pose * source.position);
+    return there > 0 || back > 0 || (there == 0 && back == 0);
 }
 
 double same_spot(const Station& source, const Station& target, const Pose& pose) {

@@ -69,6 +69,12 @@ double StepJudge::stacking_doubt(const GroupEvidence& evidence) const {
     return std::max(score_of(evidence) - score_of(apart), 0.0) + kSameSpotCost;
 }
 
+bool StepJudge::is_outranked(const Step& step, const Step& by) const {
+    const double odds = by.score - score_of(by.evidence), own_odds = step.score - score_of(step.evidence);
+    return has_twins_ && stacking_doubt(step.evidence) > 0 && stacking_doubt(by.evidence) == 0 &&
+           score_of(by.evidence) >= kThreshold && odds - own_odds + kSameSpotCost >= kThreshold;
+}
+
 double StepJudge::score_alone(const Join& join) {
     return score_of(evidence_.weigh(unjoined_, join));
 }
@@ -112,6 +118,11 @@ std::vector<std::size_t> StepJudge::ways_between(const Forest& forest, const Ind
     return numbers;
 }
 
+Step StepJudge::weigh(const Forest& forest, const Join& join) {
+    const GroupEvidence evidence = evidence_.weigh(forest, join);
+    return {join, evidence, score_of(evidence) + priors_.odds(forest, join), 0, {}};
+}
+
 std::vector<Step> StepJudge::weigh_ways(const Forest& forest, const IndexPair& scans) {
     std::vector<Step> steps;
     double best = 0;
@@ -120,9 +131,8 @@ std::vector<Step> StepJudge::weigh_ways(const Forest& forest, const IndexPair& s
         // Further scans seldom add this much to a pose that its own pair thinks little of.
         const double hope = option.pair_score + priors_.odds(option.join) + 2 * kThreshold;
         if (!steps.empty() && hope < best - kThreshold) continue;
-        const GroupEvidence evidence = evidence_.weigh(forest, option.join);
-        steps.push_back({option.join, evidence, score_of(evidence) + priors_.odds(forest, option.join), 0, {}});
-        best = std::max(best, steps.back().score);
+        steps.push_back(weigh(forest, option.join));
+        best = std::max(best, steps.back().score - stacking_doubt(steps.back().evidence));
         // An option stands for all that lie near it. If not even its own pair bears it out, it must make way for them.
         if (steps.back().score >= -kThreshold || option.pair_score < kThreshold) continue;
         const double by_pair = score_alone(option.join);
@@ -130,7 +140,13 @@ std::vector<Step> StepJudge::weigh_ways(const Forest& forest, const IndexPair& s
         option.pair_score = option.sureness = by_pair;
         return weigh_ways(forest, scans);
     }
-    std::stable_sort(steps.begin(), steps.end(), [](const Step& a, const Step& b) { return a.score > b.score; });
+    const std::vector<Step> all = steps;
+    const auto falls = [&](const Step& step) {
+        return std::any_of(all.begin(), all.end(), [&](const Step& other) { return is_outranked(step, other); });
+    };
+    steps.erase(std::remove_if(steps.begin(), steps.end(), falls), steps.end());
+    const auto worth = [&](const Step& step) { return step.score - (has_twins_ ? stacking_doubt(step.evidence) : 0); };
+    std::stable_sort(steps.begin(), steps.end(), [&](const Step& a, const Step& b) { return worth(a) > worth(b); });
     return steps;
 }
 
@@ -183,9 +199,9 @@ bool StepJudge::meet_twin_elsewhere(const Forest& forest, Step& step) {
         // It is a twin if the one side takes it about as readily, and the two sides together refute it.
         const double together = score_of(evidence_.weigh(joined, option.join));
         if (together >= kThreshold) continue;
-        const double alone = score_of(evidence_.weigh(forest, option.join));
-        const double margin = step.score - alone - priors_.odds(forest, option.join);
-        if (alone < kThreshold || margin >= kThreshold) continue;
+        const Step twin = weigh(forest, option.join);
+        const double alone = score_of(twin.evidence), margin = step.score - twin.score;
+        if (alone < kThreshold || margin >= kThreshold || is_outranked(twin, step)) continue;
         // Where twins are known to occur, it is enough that they no longer prove it.
         if (together >= (has_twins_ ? alone - kThreshold : -kThreshold)) continue;
         // Nor is it one if its two groups would rather join in another way.

@@ -48,6 +48,11 @@ public:
 private:
     /// What a join loses against a twin, if it would put scans on one spot: their hits, and the odds against that.
     double stacking_doubt(const GroupEvidence& evidence) const;
+    /// Scans laid on their twins land more fully than at any free place, and that says nothing. So among twins, a free
+    /// place that the scans prove beats such a step by the priors alone, if those suffice.
+    bool is_outranked(const Step& step, const Step& by) const;
+    /// Without its margin and rivals.
+    Step weigh(const Forest& forest, const Join& join);
     /// The distinct ways to join the two groups of `scans`, the likeliest first.
     std::vector<std::size_t> ways_between(const Forest& forest, const IndexPair& scans) const;
     /// Those ways that are worth weighing, the best first.

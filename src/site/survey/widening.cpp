@@ -7,9 +7,13 @@ namespace gravreg::site {
 Widening::Widening(Workbench& bench, const Assembly& assembly, Likeness& likeness, bool in_order)
     : bench_(bench), assembly_(assembly), forest_(assembly.forest()), priors_(assembly.priors()), likeness_(likeness) {
     if (in_order) {
-        turns_ = {{Choice::kPromising, kOrderWindow, kCloserLook},  {Choice::kWayBack, 4, 1},
-                  {Choice::kJustBefore, kOrderWindow, kCloserLook}, {Choice::kNearInOrder, 4, 1},
-                  {Choice::kNearInOrder, 3, kAllEfforts},           {Choice::kMostAlike, 8, 1}};
+        turns_ = {{Choice::kPromising, kOrderWindow, kCloserLook},
+                  {Choice::kWayBack, 4, 1},
+                  {Choice::kJustBefore, kOrderWindow, kCloserLook},
+                  {Choice::kWayBack, 4, 1},  // the likeliest may all have been twins from other storeys
+                  {Choice::kNearInOrder, 4, 1},
+                  {Choice::kNearInOrder, 3, kAllEfforts},
+                  {Choice::kMostAlike, 8, 1}};
     } else {
         turns_ = {{Choice::kMostAlike, 14, 1}, {Choice::kMostAlike, 3, kAllEfforts}};
     }
@@ -32,6 +36,15 @@ std::set<std::size_t> Widening::twins() const {
     return groups;
 }
 
+std::size_t Widening::size_of_groups(const std::vector<std::size_t>& scans) const {
+    std::set<std::size_t> groups;
+    std::size_t size = 0;
+    for (const std::size_t scan : scans) {
+        if (groups.insert(forest_.group(scan)).second) size += forest_.members(scan).size();
+    }
+    return size;
+}
+
 std::set<IndexPair> Widening::pairs_of(Turn& turn) {
     const std::vector<std::size_t>& order = priors_.order();
     const auto smaller = [&](std::size_t a, std::size_t b) {
@@ -43,8 +56,12 @@ std::set<IndexPair> Widening::pairs_of(Turn& turn) {
     done.insert(forest_.group(looks_back ? order.front() : *std::max_element(order.begin(), order.end(), smaller)));
     std::set<IndexPair> pairs;
     for (std::size_t place = 0; place < order.size(); ++place) {
-        const std::size_t first = order[place], size = forest_.members(first).size();
-        if (!done.insert(forest_.group(first)).second || size < 2 * turn.sizes[first]) continue;
+        const std::size_t first = order[place];
+        const bool opens_group = done.insert(forest_.group(first)).second;
+        if (!opens_group && (turn.choice != Choice::kWayBack || !priors_.breaks_walk(forest_, first))) continue;
+        // The way back ends early at a gap, and leads further once that is closed.
+        const std::size_t size = size_of_groups(turn.choice == Choice::kWayBack ? way_back(place) : std::vector{first});
+        if (size < 2 * turn.sizes[first]) continue;
         turn.sizes[first] = size;
         for (const auto& entry : choose(turn, place)) pairs.insert(entry.second);
     }
@@ -66,7 +83,8 @@ Ranking Widening::choose(const Turn& turn, std::size_t place) {
     for (const std::size_t member : members) {
         for (const std::size_t other : others) {
             const IndexPair scans = ordered(member, other);
-            if (!forest_.apart(scans) || bench_.efforts_spent(scans) >= turn.efforts) continue;
+            if (!forest_.apart(scans) && turn.choice != Choice::kWayBack) continue;
+            if (bench_.efforts_spent(scans) >= turn.efforts) continue;
             if (turn.choice == Choice::kPromising && forest_.members(member).size() > 1 && !found_something(scans))
                 continue;
             if (!bench_.options().steering.forbids(member, other))

@@ -33,7 +33,8 @@ private:
 
     /// The lone scans that fit in several places. More pairs would only find more.
     std::set<std::size_t> twins() const;
-    /// For each group that has not had this turn, or has doubled since.
+    std::size_t size_of_groups(const std::vector<std::size_t>& scans) const;
+    /// For each group that has not had this turn, or has doubled since. For the way back, the groups along it count.
     std::set<IndexPair> pairs_of(Turn& turn);
     /// For the group whose first scan has this place in the order.
     Ranking choose(const Turn& turn, std::size_t place);

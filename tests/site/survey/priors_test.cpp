@@ -1,0 +1,87 @@
+// The order of capture, on made-up stations that stand along the x axis.
+#include "site/survey/priors.hpp"
+
+#include <gtest/gtest.h>
+
+#include "site/survey/site_constants.hpp"
+
+namespace gravreg::site {
+namespace {
+
+constexpr float kNoReturn = std::numeric_limits<float>::infinity();
+
+/// It sees as far in every direction.
+Station station_seeing(float range) {
+    Station station;
+    station.usable = station.scanner_known = station.outline.has_scanner = true;
+    station.outline.voxel = 0.05F;
+    station.outline.free_space = RangeImage(Eigen::Vector3f::Zero(), std::vector<float>(GK_RANGE_PIXELS, range));
+    for (int axis = 0; axis < 3; ++axis) {
+        for (const float side : {-1.0F, 1.0F}) {
+            Sample& sample = station.outline.surface.samples.emplace_back();
+            sample.point = side * Eigen::Vector3f::Unit(axis);
+            sample.normal = -sample.point;
+        }
+    }
+    return station;
+}
+
+std::vector<Station> stations_seeing(std::size_t count, float range) {
+    std::vector<Station> stations(count);
+    for (Station& station : stations) station = station_seeing(range);
+    return stations;
+}
+
+Pose ahead(double x) {
+    return Pose(Eigen::Translation3d(x, 0, 0));
+}
+
+TEST(InSight, OneClearViewIsEnoughAndNoReturnLeavesItToTheOther) {
+    const auto sees = [](float first, float second) {
+        const bool seen = in_sight(station_seeing(first), station_seeing(second), ahead(4));
+        EXPECT_EQ(seen, in_sight(station_seeing(second), station_seeing(first), ahead(-4)));
+        return seen;
+    };
+    EXPECT_TRUE(sees(5, 5));
+    EXPECT_TRUE(sees(5, 1));  // someone stood by the second
+    EXPECT_TRUE(sees(5, kNoReturn));
+    EXPECT_TRUE(sees(kNoReturn, kNoReturn));  // each has the sky behind it
+    EXPECT_FALSE(sees(3, kNoReturn));         // a wall, with a mirror on its other side
+    EXPECT_FALSE(sees(3, 3));
+}
+
+class WalkOfFour : public testing::Test {
+protected:
+    WalkOfFour() { priors_.trust_order(); }
+
+    std::vector<Station> stations_ = stations_seeing(4, 5);
+    Steering steering_;
+    Priors priors_{stations_, steering_};
+    Forest forest_{4};
+};
+
+TEST_F(WalkOfFour, AStationGainsInSightOfARecentOneUnlessItIsBackOnASpotThatWasLeft) {
+    forest_.add({{1, 0}, ahead(4)});
+    const auto odds_at = [&](double x) { return priors_.odds(forest_, {{2, 0}, ahead(x)}); };
+    EXPECT_EQ(odds_at(8), kOrderOdds);
+    EXPECT_EQ(odds_at(-4), kOrderOdds);
+    EXPECT_EQ(odds_at(4), kOrderOdds);  // the last scan, taken again
+    EXPECT_EQ(odds_at(0), 0);
+    EXPECT_EQ(odds_at(20), 0);
+}
+
+TEST_F(WalkOfFour, ItBreaksAtAStationThatOnlyLaterOnesLeadTo) {
+    forest_.add({{1, 0}, ahead(4)});
+    forest_.add({{3, 2}, ahead(-4)});
+    EXPECT_FALSE(priors_.breaks_walk(forest_, 2));  // it opens a group of its own
+
+    Forest near = forest_;
+    near.add({{3, 1}, ahead(-1.5)});
+    EXPECT_FALSE(priors_.breaks_walk(near, 2));
+
+    forest_.add({{3, 1}, ahead(12)});
+    for (std::size_t scan = 0; scan < 4; ++scan) EXPECT_EQ(priors_.breaks_walk(forest_, scan), scan == 2) << scan;
+}
+
+}  // namespace
+}  // namespace gravreg::site
