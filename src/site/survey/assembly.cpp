@@ -27,6 +27,7 @@ void Assembly::clear() {
 
 void Assembly::abandon_order() {
     order_abandoned_ = true;
+    priors_.trust_order(false);
     clear();
 }
 

@@ -84,6 +84,15 @@ std::set<IndexPair> likeliest_pairs(const std::vector<std::size_t>& scans, Liken
     return pairs;
 }
 
+void join_the_rest(Workbench& bench, Assembly& assembly, Likeness& likeness, bool in_order) {
+    Widening widening(bench, assembly, likeness, in_order);
+    while (look_closer_at_joins(bench, assembly) || widening.search_more()) assembly.grow();
+    for (int round = 0; round < kMostTwinRounds && assembly.has_twins() && try_twin_places(bench, assembly.forest());
+         ++round) {
+        assembly.grow();
+    }
+}
+
 }  // namespace
 
 std::set<IndexPair> pairs_in_sight(const Workbench& bench, std::size_t partners,
@@ -125,23 +134,22 @@ std::unique_ptr<Assembly> assemble_site(Workbench& bench, const std::vector<Inde
     if (assembly->is_complete()) return assembly;
 
     Likeness likeness(bench);
-    const bool mostly_placed = 2 * assembly->forest().joins().size() >= priors.order().size();
-    const bool order_holds = !mostly_placed && follow_order(bench, *assembly);
-    if (order_holds) {
-        priors.trust_order();
+    if (2 * assembly->forest().joins().size() >= priors.order().size()) {
+        join_the_rest(bench, *assembly, likeness, true);
+        return assembly;
+    }
+    if (follow_order(bench, *assembly)) {
+        priors.trust_order(true);
         if (!assembly->is_complete()) assembly->grow();
-    } else if (!mostly_placed) {
-        // What the neighbours in a meaningless order seemed to prove may be twins, and must meet its rivals first.
-        bench.search("searching likely pairs", likeliest_pairs(priors.order(), likeness));
-        assembly->abandon_order();
-        assembly->grow();
+        join_the_rest(bench, *assembly, likeness, true);
+        // Twins in the wrong rooms can make any order look like a walk, until the site has grown around them.
+        if (priors.is_a_walk(assembly->forest())) return assembly;
     }
-    Widening widening(bench, *assembly, likeness, order_holds || mostly_placed);
-    while (look_closer_at_joins(bench, *assembly) || widening.search_more()) assembly->grow();
-    for (int round = 0; round < kMostTwinRounds && assembly->has_twins() && try_twin_places(bench, assembly->forest());
-         ++round) {
-        assembly->grow();
-    }
+    // What the neighbours in a meaningless order seemed to prove may be twins, and must meet its rivals first.
+    bench.search("searching likely pairs", likeliest_pairs(priors.order(), likeness));
+    assembly->abandon_order();
+    assembly->grow();
+    join_the_rest(bench, *assembly, likeness, false);
     return assembly;
 }
 

@@ -60,9 +60,11 @@ std::size_t Priors::stretch_of(const IndexPair& scans) const {
 bool Priors::is_order_shown(const Forest& forest) const {
     const auto in_turn = [&](const Join& join) { return steps_apart(join.scans) <= kOrderWindow; };
     const auto joined = static_cast<double>(std::count_if(forest.joins().begin(), forest.joins().end(), in_turn));
-    if (order_.size() <= kOrderWindow + 1 || joined < kOrderShare * static_cast<double>(order_.size() - 1))
-        return false;
+    return order_.size() > kOrderWindow + 1 && joined >= kOrderShare * static_cast<double>(order_.size() - 1) &&
+           is_a_walk(forest);
+}
 
+bool Priors::is_a_walk(const Forest& forest) const {
     // Along a corridor, or among twins, scans in any order join. But in their own order, few have an older station
     // that is both nearer than the recent ones and shares more with them, which one on another storey does not.
     struct Best {

@@ -15,10 +15,12 @@ public:
     std::size_t steps_apart(const IndexPair& scans) const;
     /// The order falls into stretches whose scans fit in memory together. This is the number of a pair's later one.
     std::size_t stretch_of(const IndexPair& scans) const;
-    /// From now on, a station is expected in sight of one that was set up shortly before it.
-    void trust_order() { order_holds_ = true; }
+    /// While it holds, a station is expected in sight of one that was set up shortly before it.
+    void trust_order(bool holds) { order_holds_ = holds; }
     /// Whether the joins so far show that the scans were taken in their order.
     bool is_order_shown(const Forest& forest) const;
+    /// Whether the stations, as far as they are joined, go from place to place in their order, and not to and fro.
+    bool is_a_walk(const Forest& forest) const;
 
     /// Between local frames, if both scans have a rough pose.
     std::optional<Pose> rough_pose(const IndexPair& scans) const;

@@ -52,7 +52,7 @@ TEST(InSight, OneClearViewIsEnoughAndNoReturnLeavesItToTheOther) {
 
 class WalkOfFour : public testing::Test {
 protected:
-    WalkOfFour() { priors_.trust_order(); }
+    WalkOfFour() { priors_.trust_order(true); }
 
     std::vector<Station> stations_ = stations_seeing(4, 5);
     Steering steering_;
@@ -81,6 +81,24 @@ TEST_F(WalkOfFour, ItBreaksAtAStationThatOnlyLaterOnesLeadTo) {
 
     forest_.add({{3, 1}, ahead(12)});
     for (std::size_t scan = 0; scan < 4; ++scan) EXPECT_EQ(priors_.breaks_walk(forest_, scan), scan == 2) << scan;
+}
+
+TEST(Order, ToAndFroShowsOnlyOnceEnoughOfTheSiteIsJoined) {
+    const std::vector<Station> stations = stations_seeing(8, 5);
+    const Steering steering;
+    const Priors priors(stations, steering);
+    const auto row_at = [&](const std::vector<double>& places) {
+        Forest forest(stations.size());
+        for (std::size_t scan = 1; scan < places.size(); ++scan) {
+            forest.add({{scan, scan - 1}, ahead(places[scan] - places[scan - 1])});
+        }
+        return forest;
+    };
+    EXPECT_TRUE(priors.is_order_shown(row_at({0, 3, 6, 9, 12, 15, 18, 21})));
+    EXPECT_TRUE(priors.is_a_walk(row_at({0, 3, 6})));
+    EXPECT_FALSE(priors.is_order_shown(row_at({0, 3, 6})));              // too few are joined to tell
+    EXPECT_TRUE(priors.is_order_shown(row_at({0, 20, 40, 43, 46, 2})));  // it comes back once
+    EXPECT_FALSE(priors.is_a_walk(row_at({0, 20, 40, 43, 46, 2, 22})));
 }
 
 }  // namespace
