@@ -123,7 +123,7 @@ std::size_t diagnose_left_out(const std::vector<ScanFile>& scans, const Settings
         if (text.size() == stamp.size()) continue;
         for (const std::size_t member : group) {
             std::string& note = site.stations[member].note;
-            note = text.substr(stamp.size()) + " (" + note + ")";
+            note = text.substr(stamp.size()).append(" (").append(note).append(")");
         }
     }
     return examiner.reads();
