@@ -85,6 +85,13 @@ bool StepJudge::is_same_way(const Forest& forest, const Join& a, const Join& b) 
            voxels_apart(bench_.stations(), b.scans, b.pose, forest.under(a, b.scans)) < basin;
 }
 
+bool StepJudge::is_firmer(const Forest& forest, const Join& join, const Join& than) const {
+    const Attempt& attempt = bench_.attempts()[join.attempt];
+    return join.candidate == 0 && !attempt.trial.task.given && attempt.alignment.verdict == Verdict::kAligned &&
+           bench_.attempts()[than.attempt].alignment.cause == Cause::kLooseAxis &&
+           voxels_apart(bench_.stations(), join.scans, join.pose, forest.under(than, join.scans)) > 1;
+}
+
 std::vector<std::size_t> StepJudge::ways_between(const Forest& forest, const IndexPair& scans) const {
     struct Crossing {
         std::size_t option;
@@ -98,7 +105,7 @@ std::vector<std::size_t> StepJudge::ways_between(const Forest& forest, const Ind
         const double odds = priors_.odds(option.join);
         broadest.push_back({i, option.pair_score + odds, option.sureness + odds});
     }
-    // Both the broadest and the cleanest are weighed, in turn. A way's broadest option stands for it.
+    // Both the broadest and the cleanest are weighed, in turn. One option stands for each way.
     std::vector<Crossing> cleanest = broadest, ways;
     std::stable_sort(broadest.begin(), broadest.end(), [](const auto& a, const auto& b) { return a.broad > b.broad; });
     std::stable_sort(cleanest.begin(), cleanest.end(), [](const auto& a, const auto& b) { return a.clean > b.clean; });
@@ -109,9 +116,11 @@ std::vector<std::size_t> StepJudge::ways_between(const Forest& forest, const Ind
         });
         if (known == ways.end()) {
             ways.push_back(next);
-        } else if (next.broad > known->broad) {
-            *known = next;
+            continue;
         }
+        const Join &held = options_[known->option].join, &join = options_[next.option].join;
+        if (is_firmer(forest, join, held) || (next.broad > known->broad && !is_firmer(forest, held, join)))
+            *known = next;
     }
     std::vector<std::size_t> numbers(ways.size());
     std::transform(ways.begin(), ways.end(), numbers.begin(), [](const Crossing& way) { return way.option; });

@@ -53,7 +53,11 @@ private:
     bool is_outranked(const Step& step, const Step& by) const;
     /// Without its margin and rivals.
     Step weigh(const Forest& forest, const Join& join);
-    /// The distinct ways to join the two groups of `scans`, the likeliest first.
+    /// Of two forms of one way. A pair that can slide stops anywhere near the truth, however broadly it fits, and the
+    /// fine fit does not bring it back. So where they differ, a pair that proved its pose has the say.
+    bool is_firmer(const Forest& forest, const Join& join, const Join& than) const;
+    /// The distinct ways to join the two groups of `scans`, the likeliest first. Each is given by its broadest option,
+    /// unless another is firmer.
     std::vector<std::size_t> ways_between(const Forest& forest, const IndexPair& scans) const;
     /// Those ways that are worth weighing, the best first.
     std::vector<Step> weigh_ways(const Forest& forest, const IndexPair& scans);

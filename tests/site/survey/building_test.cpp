@@ -223,6 +223,29 @@ TEST_F(WholeSite, AJoinThatItsPairCouldNotProveIsSearchedMoreClosely) {
     EXPECT_TRUE(contains(run.err, "looking for rivals")) << run.err;
 }
 
+// As in a tunnel, where the broadest fit can be decimetres out along it.
+TEST_F(WholeSite, APairThatCanSlideLeavesTheJoinToOneThatProvesIt) {
+    simulate({"street", 2, 6, 6}, kStreetPoints);
+    EXPECT_EQ(link_of(survey(), "s3", "s2")["origin"], "search");
+    const Pose truth = truth_["s2"].inverse() * truth_["s3"];
+    for (const auto& entry : contents_of(folder_ / "out/.gravreg/survey/pairs")) {
+        const fs::path path = folder_ / "out/.gravreg/survey/pairs" / entry.first;
+        site::PairRecord record = site::read_record(path).value_or(site::PairRecord());
+        Alignment& alignment = record.alignment;
+        if (record.initial || translation_error(alignment.candidates.at(0).pose, truth) > 0.1) continue;
+        const Pose slid = Eigen::Translation3d(2 * alignment.voxel * truth.translation().normalized()) * truth;
+        alignment.pose = slid;
+        alignment.candidates = {{slid, 100, 0.9, 0, true, "slide"}};
+        alignment.verdict = Verdict::kAmbiguous;
+        alignment.cause = Cause::kLooseAxis;
+        site::write_record(path, record);
+    }
+    const FolderRun run = survey();
+    EXPECT_EQ(run.json["placed"].size(), 6U) << run.err;
+    EXPECT_EQ(link_of(run, "s3", "s1")["origin"], "search");
+    EXPECT_EQ(link_of(run, "s3", "s2")["origin"], "proposal");
+}
+
 TEST_F(WholeSite, TwoRowsScannedTowardsEachOtherAreJoinedWithoutTryingEveryPair) {
     simulate({"street", 77, 12, 10}, kStreetPoints, {0, 1, 2, 3, 4, 5, 11, 10, 9, 8, 7, 6});
     const FolderRun run = survey();
