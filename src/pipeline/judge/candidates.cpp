@@ -5,6 +5,7 @@
 #include "base/parallel.hpp"
 #include "pipeline/judge/constants.hpp"
 #include "pipeline/judge/relief.hpp"
+#include "pipeline/judge/rivals.hpp"
 #include "pipeline/refine/icp.hpp"
 
 namespace gravreg {
@@ -63,6 +64,14 @@ void CandidateSet::rank(std::vector<WeighedPose>& candidates, std::size_t first,
 WeighedPose CandidateSet::refined(WeighedPose candidate, float reach) const {
     candidate.pose = run_icp(pair_, candidate.pose, reach, 2 * pair_.voxel, kFullIcp);
     candidate.evidence = weigh(pair_.moving.view(), pair_.fixed.view(), candidate.pose, pair_.voxel);
+    if (const std::optional<Pose> settled = settle_on_relief(pair_, candidate.pose)) {
+        const Evidence evidence = weigh(pair_.moving.view(), pair_.fixed.view(), *settled, pair_.voxel);
+        if (evidence.score() + holding_odds(pair_, *settled) >
+            candidate.evidence.score() + holding_odds(pair_, candidate.pose)) {
+            candidate.pose = *settled;
+            candidate.evidence = evidence;
+        }
+    }
     candidate.score = candidate.evidence.score();
     return candidate;
 }

@@ -15,4 +15,8 @@ Proposal propose_from_relief(const Request& request);
 /// pose to have moved, which is fair only if no slide has a better claim to it.
 Proposal propose_from_conflicts(const Request& request);
 
+/// Along a tunnel, ICP stops anywhere, and samples score all slides alike. This is the nearby slide under which the
+/// most relief lands, if that is another.
+std::optional<Pose> settle_on_relief(const Pair& pair, const Pose& pose);
+
 }  // namespace gravreg

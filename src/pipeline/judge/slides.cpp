@@ -93,6 +93,11 @@ double net_landings(const Points& points, const ScanModel& onto, const Pose& pos
     return count * static_cast<double>(stride);
 }
 
+double net_landings(const Pair& pair, const Points& of_moving, const Points& of_fixed, const Pose& pose) {
+    return net_landings(of_moving, pair.fixed, pose, pair.voxel) +
+           net_landings(of_fixed, pair.moving, pose.inverse(), pair.voxel);
+}
+
 /// How far each value stands above the median of those within `reach` places. What has moved is seen through under
 /// every slide that keeps it in view, and would favour those that do not.
 std::vector<double> prominences(const std::vector<double>& values, std::size_t reach) {
@@ -120,10 +125,8 @@ std::vector<Pose> sweep_things(const Pair& pair, const Pose& pose, const Eigen::
     };
     const auto slid = [&](std::size_t k) { return Pose(Eigen::Translation3d(shift_at(k) * axis) * pose); };
     std::vector<double> counts(2 * each_way + 1);
-    parallel_for(counts.size(), pair.settings.threads, 64, [&](std::size_t k) {
-        counts[k] = net_landings(things.of_moving, pair.fixed, slid(k), pair.voxel) +
-                    net_landings(things.of_fixed, pair.moving, slid(k).inverse(), pair.voxel);
-    });
+    parallel_for(counts.size(), pair.settings.threads, 64,
+                 [&](std::size_t k) { counts[k] = net_landings(pair, things.of_moving, things.of_fixed, slid(k)); });
     counts = prominences(counts, static_cast<std::size_t>(std::ceil(3 * judge::kBasinVoxels * pair.voxel / step)));
     std::vector<Pose> best;
     while (best.size() < most) {
@@ -138,6 +141,30 @@ std::vector<Pose> sweep_things(const Pair& pair, const Pose& pose, const Eigen::
 }
 
 }  // namespace
+
+std::optional<Pose> settle_on_relief(const Pair& pair, const Pose& pose) {
+    constexpr int kMostClimbs = 4;
+    if (!both_have_relief(pair)) return std::nullopt;
+    const TunnelRelief &moving = relief_of(pair.moving), &fixed = relief_of(pair.fixed);
+    const auto slid = [&](int voxels) {
+        return Pose(Eigen::Translation3d((static_cast<float>(voxels) * pair.voxel * fixed.axis).cast<double>()) * pose);
+    };
+    std::map<int, double> counts;
+    const auto count_at = [&](int voxels) {
+        const auto [entry, fresh] = counts.try_emplace(voxels);
+        if (fresh) entry->second = net_landings(pair, moving.points, fixed.points, slid(voxels));
+        return entry->second;
+    };
+    int peak = 0;
+    for (int climb = 0; climb < kMostClimbs; ++climb) {
+        const int from = peak;
+        for (int step = 1; step <= static_cast<int>(judge::kBasinVoxels); ++step) {
+            for (const int next : {from - step, from + step}) peak = count_at(next) > count_at(peak) ? next : peak;
+        }
+        if (peak == from) break;
+    }
+    return peak == 0 ? std::nullopt : std::optional(slid(peak));
+}
 
 Proposal propose_from_conflicts(const Request& request) {
     if (!request.leader || request.contested.empty()) return {};

@@ -62,6 +62,16 @@ TEST_F(Tunnel, ASlideThatLeavesNothingInTheOpenStillLeadsToTheTrueOne) {
                             [&](const Hypothesis& slide) { return error_of(slide.pose) < slide.reach; }));
 }
 
+TEST_F(Tunnel, APoseThatIsDecimetresOutAlongItSettlesWhereTheReliefLands) {
+    for (const double shift : {-0.6, -0.25, 0.15, 0.4}) {
+        const Pose settled = settle_on_relief(pair_, slid_by(shift)).value_or(slid_by(shift));
+        EXPECT_LT(error_of(settled), 1.1 * pair_.voxel) << shift;
+    }
+    const std::unique_ptr<Scan> room = prepared(Room{}.scan(4, 3));
+    EXPECT_FALSE(
+        settle_on_relief(Pair(room->model(), room->model(), settings_), Pose(Eigen::Translation3d(0.2, 0, 0))));
+}
+
 TEST_F(Tunnel, LiningOnLiningProvesNothing) {
     EXPECT_LT(weigh(pair_.moving.view(), pair_.fixed.view(), slid_by(36), pair_.voxel).score(), 0);
     EXPECT_LT(holding_odds(pair_, slid_by(36)), 1);
