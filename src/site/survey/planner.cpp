@@ -84,6 +84,20 @@ std::set<IndexPair> likeliest_pairs(const std::vector<std::size_t>& scans, Liken
     return pairs;
 }
 
+/// A few scans look like a walk in many an order. So unless their own pairs prove all joins, those must meet the rivals
+/// that they would have had without it.
+void challenge_short_walk(Workbench& bench, Assembly& assembly, Likeness& likeness) {
+    const std::vector<std::size_t>& order = assembly.priors().order();
+    const std::vector<Join>& joins = assembly.forest().joins();
+    const auto is_proven = [&](const Join& join) { return bench.is_proven(join.attempt, join.candidate); };
+    if (order.size() >= kFewestForOrder ||
+        (assembly.is_complete() && std::all_of(joins.begin(), joins.end(), is_proven))) {
+        return;
+    }
+    bench.search("searching likely pairs", likeliest_pairs(order, likeness));
+    assembly.grow();
+}
+
 void join_the_rest(Workbench& bench, Assembly& assembly, Likeness& likeness, bool in_order) {
     Widening widening(bench, assembly, likeness, in_order);
     while (look_closer_at_joins(bench, assembly) || widening.search_more()) assembly.grow();
@@ -141,6 +155,7 @@ std::unique_ptr<Assembly> assemble_site(Workbench& bench, const std::vector<Inde
     if (follow_order(bench, *assembly)) {
         priors.trust_order(true);
         if (!assembly->is_complete()) assembly->grow();
+        challenge_short_walk(bench, *assembly, likeness);
         join_the_rest(bench, *assembly, likeness, true);
         // Twins in the wrong rooms can make any order look like a walk, until the site has grown around them.
         if (priors.is_a_walk(assembly->forest())) return assembly;

@@ -26,6 +26,9 @@ constexpr double kOrderOdds = 6;
 constexpr std::size_t kOrderWindow = 3;
 /// The share of scans that must join their neighbours in the order, for it to count.
 constexpr double kOrderShare = 0.7;
+/// Scans. Fewer, if shuffled, pass for a walk more often than those odds allow: each after the fourth does so half the
+/// time.
+constexpr std::size_t kFewestForOrder = 13;
 /// Stations. A walk may come back to an older one once, and once more for each so many, without its order failing.
 constexpr std::size_t kStationsPerLoop = 10;
 /// Stations. Those that share most sight with one are among its nearest so many.

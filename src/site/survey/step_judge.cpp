@@ -86,8 +86,7 @@ bool StepJudge::is_same_way(const Forest& forest, const Join& a, const Join& b) 
 }
 
 bool StepJudge::is_firmer(const Forest& forest, const Join& join, const Join& than) const {
-    const Attempt& attempt = bench_.attempts()[join.attempt];
-    return join.candidate == 0 && !attempt.trial.task.given && attempt.alignment.verdict == Verdict::kAligned &&
+    return bench_.is_proven(join.attempt, join.candidate) &&
            bench_.attempts()[than.attempt].alignment.cause == Cause::kLooseAxis &&
            voxels_apart(bench_.stations(), join.scans, join.pose, forest.under(than, join.scans)) > 1;
 }

@@ -1,5 +1,6 @@
 #include "site/survey/twin_places.hpp"
 
+#include "pipeline/judge/relief.hpp"
 #include "site/survey/ranking.hpp"
 #include "site/survey/site_constants.hpp"
 
@@ -99,6 +100,8 @@ bool try_twin_places(Workbench& bench, const Forest& forest) {
             if (std::any_of(tried.begin(), tried.end(), is_there)) continue;
             const std::optional<std::size_t> host = host_at(bench, forest, scan, place);
             if (!host) continue;
+            // In a tunnel, its search has swept every slide and weighed them on the relief. Samples alone cannot.
+            if (!relief_of(bench.library().scan(scan)->model()).points.empty()) break;
             const IndexPair scans = ordered(scan, *host);
             const Pose into = forest.pose(*host).inverse() * place;
             const Pose pose = rounded(scans.first == scan ? into : into.inverse(), stations[scans.first].voxel);

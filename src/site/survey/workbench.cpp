@@ -114,6 +114,11 @@ const Attempt* Workbench::first_search(const IndexPair& scans) const {
     return found == searches_.end() ? nullptr : &attempts_[found->second];
 }
 
+bool Workbench::is_proven(std::size_t attempt, std::size_t candidate) const {
+    const auto& [trial, alignment] = attempts_[attempt];
+    return candidate == 0 && !trial.task.given && alignment.verdict == Verdict::kAligned;
+}
+
 int Workbench::efforts_spent(const IndexPair& scans) const {
     int efforts = kAllEfforts;
     while (efforts > 0 && searches_.count({scans, efforts}) == 0) --efforts;

@@ -27,6 +27,8 @@ public:
     const std::vector<Attempt>& attempts() const { return attempts_; }
     /// The search of a pair with one effort, or null. It lasts until more is run.
     const Attempt* first_search(const IndexPair& scans) const;
+    /// Whether a search gave this candidate as its pose, and trusted it.
+    bool is_proven(std::size_t attempt, std::size_t candidate) const;
     /// The efforts of the most thorough search of a pair so far; 0 if there was none.
     int efforts_spent(const IndexPair& scans) const;
     const std::set<std::string>& warnings() const { return warnings_; }
