@@ -7,7 +7,8 @@ namespace gravreg {
 
 Outcome search_pose(const Pair& pair, const AlignTask& task, Timings& timings) {
     Outcome outcome;
-    CandidateSet candidates(pair, timings);
+    // A pose that is only to be fitted was proven by other pairs, which may see far more of a tunnel's relief.
+    CandidateSet candidates(pair, timings, task.efforts > 0 || !task.fit);
     const auto ask = [&](Proposer propose, int effort = 0) {
         Proposal proposal = propose({pair, effort, candidates.leader(), timings, candidates.contested()});
         if (proposal.solver_run) outcome.solver_run = proposal.solver_run;

@@ -64,10 +64,10 @@ void CandidateSet::rank(std::vector<WeighedPose>& candidates, std::size_t first,
 WeighedPose CandidateSet::refined(WeighedPose candidate, float reach) const {
     candidate.pose = run_icp(pair_, candidate.pose, reach, 2 * pair_.voxel, kFullIcp);
     candidate.evidence = weigh(pair_.moving.view(), pair_.fixed.view(), candidate.pose, pair_.voxel);
-    if (const std::optional<Pose> settled = settle_on_relief(pair_, candidate.pose)) {
+    if (const std::optional<Pose> settled = may_slide_ ? settle_on_relief(pair_, candidate.pose) : std::nullopt) {
         const Evidence evidence = weigh(pair_.moving.view(), pair_.fixed.view(), *settled, pair_.voxel);
-        if (evidence.score() + holding_odds(pair_, *settled) >
-            candidate.evidence.score() + holding_odds(pair_, candidate.pose)) {
+        // In a corridor, the samples may know better.
+        if (evidence.score() > candidate.evidence.score() - judge::kThreshold / 2) {
             candidate.pose = *settled;
             candidate.evidence = evidence;
         }

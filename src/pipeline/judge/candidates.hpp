@@ -20,7 +20,9 @@ struct WeighedPose {
 
 class CandidateSet {
 public:
-    CandidateSet(const Pair& pair, Timings& timings) : pair_(pair), timings_(timings) {}
+    /// With `may_slide`, each pose in a tunnel is settled on the relief.
+    CandidateSet(const Pair& pair, Timings& timings, bool may_slide)
+        : pair_(pair), timings_(timings), may_slide_(may_slide) {}
 
     /// Every hypothesis gets a cheap trial on a few samples, and the most promising a full one.
     void add(const std::vector<Proposal>& proposals);
@@ -50,6 +52,7 @@ private:
 
     const Pair& pair_;
     Timings& timings_;
+    bool may_slide_;
     bool imposed_ = false;
     int upsets_ = 0;
     std::vector<Pose> announced_;

@@ -98,6 +98,17 @@ double net_landings(const Pair& pair, const Points& of_moving, const Points& of_
            net_landings(of_fixed, pair.moving, pose.inverse(), pair.voxel);
 }
 
+/// A thing between two scanners shows each its other end, and those would land on each other.
+Points relief_outside(const ScanModel& scan, const Eigen::Vector3f& scanner, const Eigen::Vector3f& other) {
+    const TunnelRelief& relief = relief_of(scan);
+    Points outside;
+    std::copy_if(relief.points.begin(), relief.points.end(), std::back_inserter(outside),
+                 [&](const Eigen::Vector3f& point) {
+                     return relief.axis.dot(point - scanner) * relief.axis.dot(point - other) > 0;
+                 });
+    return outside;
+}
+
 /// How far each value stands above the median of those within `reach` places. What has moved is seen through under
 /// every slide that keeps it in view, and would favour those that do not.
 std::vector<double> prominences(const std::vector<double>& values, std::size_t reach) {
@@ -144,15 +155,17 @@ std::vector<Pose> sweep_things(const Pair& pair, const Pose& pose, const Eigen::
 
 std::optional<Pose> settle_on_relief(const Pair& pair, const Pose& pose) {
     constexpr int kMostClimbs = 4;
-    if (!both_have_relief(pair)) return std::nullopt;
-    const TunnelRelief &moving = relief_of(pair.moving), &fixed = relief_of(pair.fixed);
-    const auto slid = [&](int voxels) {
-        return Pose(Eigen::Translation3d((static_cast<float>(voxels) * pair.voxel * fixed.axis).cast<double>()) * pose);
-    };
+    const auto &moving = pair.moving.view().free_space, &fixed = pair.fixed.view().free_space;
+    if (!moving || !fixed || !both_have_relief(pair)) return std::nullopt;
+    const Points of_moving =
+        relief_outside(pair.moving, moving->viewpoint(), Motion(pose.inverse())(fixed->viewpoint()));
+    const Points of_fixed = relief_outside(pair.fixed, fixed->viewpoint(), Motion(pose)(moving->viewpoint()));
+    const Eigen::Vector3d stride = (pair.voxel * relief_of(pair.fixed).axis).cast<double>();
+    const auto slid = [&](int voxels) { return Pose(Eigen::Translation3d(voxels * stride) * pose); };
     std::map<int, double> counts;
     const auto count_at = [&](int voxels) {
         const auto [entry, fresh] = counts.try_emplace(voxels);
-        if (fresh) entry->second = net_landings(pair, moving.points, fixed.points, slid(voxels));
+        if (fresh) entry->second = net_landings(pair, of_moving, of_fixed, slid(voxels));
         return entry->second;
     };
     int peak = 0;

@@ -72,6 +72,20 @@ TEST_F(Tunnel, APoseThatIsDecimetresOutAlongItSettlesWhereTheReliefLands) {
         settle_on_relief(Pair(room->model(), room->model(), settings_), Pose(Eigen::Translation3d(0.2, 0, 0))));
 }
 
+// One scanner sees the near end of the thick cabinet, and the other its far end.
+TEST(TunnelWithACabinetBetween, ItsTwoEndsAreNotLaidOnEachOther) {
+    const Room tunnel{120, {{{60, 0, 0}, {60.3, 2, 2.5}}, {{44, 6.6, 1}, {44.8, 7, 1.5}}}};
+    const auto scan_at = [&](double x) {
+        return prepared(cropped(tunnel.scan(x, 3.5, 0.4), 30), Pose(Eigen::Translation3d(x, 3.5, 1.5)));
+    };
+    const std::unique_ptr<Scan> moving = scan_at(66), fixed = scan_at(54);
+    const Settings settings;
+    const Pair pair(moving->model(), fixed->model(), settings);
+    ASSERT_TRUE(both_have_relief(pair));
+    const Pose truth = fixed->file_from_local().inverse() * moving->file_from_local();
+    EXPECT_LT(separation(pair.moving.view(), settle_on_relief(pair, truth).value_or(truth), truth), 1.1 * pair.voxel);
+}
+
 TEST_F(Tunnel, LiningOnLiningProvesNothing) {
     EXPECT_LT(weigh(pair_.moving.view(), pair_.fixed.view(), slid_by(36), pair_.voxel).score(), 0);
     EXPECT_LT(holding_odds(pair_, slid_by(36)), 1);
