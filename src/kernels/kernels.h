@@ -24,6 +24,13 @@ typedef struct {
     double covariance[6]; /* xx, xy, xz, yy, yz, zz */
 } gk_spread;
 
+typedef struct {
+    const gk_index* index;
+    float place[3];
+    float radius;
+    int32_t found;
+} gk_query;
+
 struct gk_grid;
 struct gk_worker;
 
@@ -32,6 +39,8 @@ typedef struct {
 
     /* The place in the index's own arrays of the nearest neighbour, or -1. Quickest for a radius of half a bucket. */
     int32_t (*nearest)(const gk_index* index, const float query[3], float radius);
+    /* Sets each one's `found` to the same. It is quicker, as they wait for memory together. */
+    void (*nearest_each)(gk_query* queries, size_t count);
     /* Writes the places of up to `room` neighbours, and returns how many. */
     size_t (*within)(const gk_index* index, const float query[3], float radius, uint32_t* places, size_t room);
     void (*spread)(const gk_index* index, const float query[3], float radius, gk_spread* out);

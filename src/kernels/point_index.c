@@ -7,9 +7,22 @@
 
 enum { STEP = 128 };
 
+typedef float quad __attribute__((vector_size(16)));
+typedef int32_t quad_int __attribute__((vector_size(16)));
+
+static quad choose(quad_int mask, quad a, float b) {
+    return (quad)((mask & (quad_int)a) | (~mask & (quad_int)(quad){b, b, b, b}));
+}
+
+/* As gk_bucket_number gives them, for all three axes at once. */
 static uint64_t key_of(const gk_index* index, const float* point) {
-    return gk_bucket_key(gk_bucket_number(index, point[0]), gk_bucket_number(index, point[1]),
-                         gk_bucket_number(index, point[2]));
+    const float limit = GK_BUCKET_LIMIT;
+    quad scaled = (quad){point[0], point[1], point[2], 0} * index->inverse_size;
+    scaled = choose(scaled > -limit, scaled, -limit);
+    scaled = choose(scaled < limit, scaled, limit);
+    quad_int whole = __builtin_convertvector(scaled, quad_int);
+    whole += (scaled < __builtin_convertvector(whole, quad)) + GK_BUCKET_ZERO;
+    return gk_bucket_key(whole[0], whole[1], whole[2]);
 }
 
 static bool resize_slots(gk_index* index, int bits) {
@@ -72,6 +85,20 @@ static void place_points(gk_index* index, const float* xyz, const uint32_t* numb
     }
 }
 
+static bool mark_buckets(gk_index* index) {
+    enum { MORE_BITS = 3 }; /* at most one mark in 24 is set */
+    const uint32_t mask = 2 * GK_BUCKET_ZERO - 1;
+    index->mark_bits = index->slot_bits < 32 - MORE_BITS ? index->slot_bits + MORE_BITS : 32;
+    index->marks = calloc((size_t)1 << (index->mark_bits - 5), sizeof *index->marks);
+    if (!index->marks) return false;
+    for (size_t s = 0; s < (size_t)1 << index->slot_bits; ++s) {
+        const uint64_t key = index->slots[s].key;
+        const uint32_t mark = GK_MARK(index, (uint32_t)key & mask, (uint32_t)(key >> 21) & mask, (uint32_t)(key >> 42));
+        index->marks[mark / 32] |= (uint32_t)(index->slots[s].count != 0) << mark % 32;
+    }
+    return true;
+}
+
 bool gk_index_build(gk_index* index, const float* xyz, size_t count, float bucket_size) {
     *index = (gk_index){.count = count, .size = bucket_size, .inverse_size = 1 / bucket_size};
     if (count > INT32_MAX) return false;
@@ -83,7 +110,7 @@ bool gk_index_build(gk_index* index, const float* xyz, size_t count, float bucke
     const size_t buckets =
         index->x && numbers && resize_slots(index, bits) ? count_buckets(index, xyz, numbers) : SIZE_MAX;
     uint32_t* places = buckets == SIZE_MAX ? NULL : calloc(buckets + 1, sizeof *places);
-    const bool built = places != NULL;
+    const bool built = places != NULL && mark_buckets(index);
     if (built) {
         index->y = index->x + padded;
         index->z = index->y + padded;
@@ -100,9 +127,11 @@ bool gk_index_build(gk_index* index, const float* xyz, size_t count, float bucke
 void gk_index_release(gk_index* index) {
     free(index->x);
     free(index->slots);
+    free(index->marks);
     *index = (gk_index){0};
 }
 
 size_t gk_index_bytes(const gk_index* index) {
-    return 4 * index->count * sizeof(float) + (sizeof(gk_bucket) << index->slot_bits);
+    return 4 * index->count * sizeof(float) + (sizeof(gk_bucket) << index->slot_bits) +
+           ((size_t)1 << index->mark_bits) / 8;
 }

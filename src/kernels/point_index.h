@@ -24,6 +24,10 @@ typedef struct {
     float inverse_size;
     gk_bucket* slots; /* open addressing */
     int slot_bits;
+    /* A bit for each hash of a bucket's numbers, set if such a bucket holds points. Most buckets around a query are
+       empty, and this tells so from the cache, eight at a time. */
+    uint32_t* marks;
+    int mark_bits;
 } gk_index;
 
 /* Copies packed, finite triples. False without memory, and then there is nothing to release. */
@@ -31,19 +35,24 @@ bool gk_index_build(gk_index* index, const float* xyz, size_t count, float bucke
 void gk_index_release(gk_index* index);
 size_t gk_index_bytes(const gk_index* index);
 
+enum { GK_BUCKET_ZERO = 1 << 20, GK_BUCKET_LIMIT = GK_BUCKET_ZERO - 2 };
+
 /* Places too far out to number share the outermost buckets, which costs time and never a neighbour. */
 static inline int32_t gk_bucket_number(const gk_index* index, float coordinate) {
-    const float limit = (float)((1 << 20) - 2);
+    const float limit = GK_BUCKET_LIMIT;
     float scaled = coordinate * index->inverse_size;
     scaled = scaled > -limit ? scaled : -limit;
     scaled = scaled < limit ? scaled : limit;
     const int32_t whole = (int32_t)scaled;
-    return whole - (scaled < (float)whole) + (1 << 20);
+    return whole - (scaled < (float)whole) + GK_BUCKET_ZERO;
 }
 
 static inline uint64_t gk_bucket_key(int32_t x, int32_t y, int32_t z) {
     return (uint64_t)x | (uint64_t)y << 21 | (uint64_t)z << 42;
 }
+
+/* For numbers, or vectors of them, without a sign. */
+#define GK_MARK(index, x, y, z) (((x)*0x9E3779B1u + (y)*0x7FEB352Du + (z)*0x846CA68Bu) >> (32 - (index)->mark_bits))
 
 static inline size_t gk_home_slot(const gk_index* index, uint64_t key) {
     return (key ^ key >> 31) * 0x9E3779B97F4A7C15u >> (64 - index->slot_bits);

@@ -21,6 +21,15 @@ static inline int gk_range_pixel(float x, float y, float z, int columns) {
     return (int)((1 + rise) * (quarter - 0.001f)) * columns + column;
 }
 
+typedef struct {
+    float range; /* of a place from the viewpoint */
+    float seen;  /* in its pixel */
+} gk_sight;
+
+/* For each of the packed places. */
+void gk_range_look(const float* image, int columns, const float viewpoint[3], const float* xyz, size_t count,
+                   gk_sight* out);
+
 /* Draws each of the packed points as a square that covers a ball of this radius, to the nearest pixel. The image
    starts out infinite. */
 void gk_range_draw(const float* xyz, size_t count, const float viewpoint[3], float radius, float* image);

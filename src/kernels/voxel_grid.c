@@ -1,5 +1,6 @@
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "base/parallel.h"
@@ -34,8 +35,19 @@ static gk_total* new_page(gk_grid* grid) {
     return page;
 }
 
-static uint32_t home_slot(uint64_t key, int bits) {
-    return (uint32_t)((key ^ key >> 31) * GK_KEY_HASH >> (64 - bits));
+static uint32_t hash_of(uint64_t key) {
+    return (uint32_t)((key ^ key >> 31) * GK_KEY_HASH >> 32);
+}
+
+/* The hash's high bits choose the slot, and its low bits go in it, above the cell's number. */
+static uint32_t slot_value(uint32_t hash, uint32_t number, int bits) {
+    return hash << bits | (number + 1);
+}
+
+/* The cell that a slot names, unless its hash shows that it is another: each look at a cell misses the cache. */
+static gk_total* likely_cell(const gk_shard* shard, uint32_t value, uint32_t hash) {
+    const uint32_t number = (value ^ hash << shard->slot_bits) - 1;
+    return number < shard->count ? gk_shard_cell(shard, number) : NULL;
 }
 
 /* Doubles the table, which is kept at most half full. */
@@ -49,9 +61,10 @@ static bool grow_shard(gk_shard* shard) {
     uint32_t* slots = calloc(size, sizeof *slots);
     if (!slots) return false;
     for (uint32_t number = 0; number < shard->count; ++number) {
-        uint32_t slot = home_slot(gk_shard_cell(shard, number)->key, bits);
+        const uint32_t hash = hash_of(gk_shard_cell(shard, number)->key);
+        uint32_t slot = hash >> (32 - bits);
         while (slots[slot]) slot = (slot + 1) & (size - 1);
-        slots[slot] = number + 1;
+        slots[slot] = slot_value(hash, number, bits);
     }
     free(shard->slots);
     shard->slots = slots;
@@ -59,40 +72,45 @@ static bool grow_shard(gk_shard* shard) {
     return true;
 }
 
+/* Makes the cell if it is new. Null without memory. */
+static gk_total* cell_for(gk_shard* shard, uint64_t key, uint32_t hash, gk_total** spare_page) {
+    const uint32_t mask = (1u << shard->slot_bits) - 1;
+    uint32_t slot = hash >> (32 - shard->slot_bits);
+    for (; shard->slots[slot]; slot = (slot + 1) & mask) {
+        gk_total* cell = likely_cell(shard, shard->slots[slot], hash);
+        if (cell && cell->key == key) return cell;
+    }
+    if (shard->count % GK_PAGE_CELLS == 0) {
+        if (!*spare_page) return NULL;
+        shard->pages[shard->count / GK_PAGE_CELLS] = *spare_page;
+        *spare_page = NULL;
+    }
+    shard->slots[slot] = slot_value(hash, shard->count, shard->slot_bits);
+    gk_total* cell = gk_shard_cell(shard, shard->count++);
+    *cell = (gk_total){key, {0}, {GK_NO_PICK, GK_NO_PICK, GK_NO_PICK, GK_NO_PICK}};
+    return cell;
+}
+
 static bool merge_into(gk_shard* shard, const gk_partial* batch, int count, gk_total** spare_page) {
     if ((!shard->slots || shard->count + GK_BATCH > 1u << (shard->slot_bits - 1)) && !grow_shard(shard)) return false;
-    const uint32_t mask = (1u << shard->slot_bits) - 1;
 
     /* Both look-ups miss the cache on a large grid, so start them all before using any. */
-    uint32_t homes[GK_BATCH];
+    uint32_t hashes[GK_BATCH];
     for (int i = 0; i < count; ++i) {
-        homes[i] = home_slot(batch[i].key, shard->slot_bits);
-        __builtin_prefetch(&shard->slots[homes[i]]);
+        hashes[i] = hash_of(batch[i].key);
+        __builtin_prefetch(&shard->slots[hashes[i] >> (32 - shard->slot_bits)]);
     }
     for (int i = 0; i < count; ++i) {
-        if (!shard->slots[homes[i]]) continue;
-        const gk_total* cell = gk_shard_cell(shard, shard->slots[homes[i]] - 1);
+        const gk_total* cell = likely_cell(shard, shard->slots[hashes[i] >> (32 - shard->slot_bits)], hashes[i]);
+        if (!cell) continue;
         __builtin_prefetch(cell);
         __builtin_prefetch(&cell->picks[GK_PICKS - 1]);
     }
 
     for (int i = 0; i < count; ++i) {
         const gk_partial* part = &batch[i];
-        uint32_t slot = homes[i];
-        while (shard->slots[slot] && gk_shard_cell(shard, shard->slots[slot] - 1)->key != part->key) {
-            slot = (slot + 1) & mask;
-        }
-        if (!shard->slots[slot]) {
-            if (shard->count % GK_PAGE_CELLS == 0) {
-                if (!*spare_page) return false;
-                shard->pages[shard->count / GK_PAGE_CELLS] = *spare_page;
-                *spare_page = NULL;
-            }
-            *gk_shard_cell(shard, shard->count) =
-                (gk_total){part->key, {0}, {GK_NO_PICK, GK_NO_PICK, GK_NO_PICK, GK_NO_PICK}};
-            shard->slots[slot] = ++shard->count;
-        }
-        gk_total* cell = gk_shard_cell(shard, shard->slots[slot] - 1);
+        gk_total* cell = cell_for(shard, part->key, hashes[i], spare_page);
+        if (!cell) return false;
         for (int k = 0; k < 4; ++k) cell->sums[k] += part->sums[k];
         for (int k = 0; k < GK_PICKS; ++k) {
             cell->picks[k] = part->picks[k] < cell->picks[k] ? part->picks[k] : cell->picks[k];
@@ -170,8 +188,9 @@ void gk_grid_destroy(gk_grid* grid) {
 bool gk_grid_add(gk_grid* grid, int worker_number, const double* xyz, size_t count) {
     gk_worker* worker = grid->workers[worker_number];
     if (!worker) {
-        worker = grid->workers[worker_number] = calloc(1, sizeof *worker);
+        worker = grid->workers[worker_number] = grb_allocate(sizeof *worker);
         if (!worker) return false;
+        memset(worker, 0, sizeof *worker);
         for (int i = 0; i < 1 << GK_CACHE_BITS; ++i) worker->cache[i].key = GK_NO_KEY;
     }
     while (count > 0) {

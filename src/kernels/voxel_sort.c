@@ -1,19 +1,18 @@
-/* Morton order for the grid's cells, and the decoding of a cell. */
+/* Morton order for the grid's cells. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "kernels/voxel_store.h"
 
-typedef struct {
-    uint64_t code;
-    const gk_total* total;
-} entry;
+enum { BLOCK_SHIFT = 3 * GK_BLOCK_BITS, BLOCK_CELLS = 1 << BLOCK_SHIFT };
 
 /* The cells of one block: consecutive in their shard once it is sorted, and in the result. */
 typedef struct {
-    const entry* first;
-    size_t count, place;
+    uint64_t block;
+    uint32_t shard, first, count;
+    size_t place;
 } run;
 
 static uint64_t spread_bits(uint64_t v) {
@@ -25,64 +24,11 @@ static uint64_t spread_bits(uint64_t v) {
     return (v | v << 2) & 0x1249249249249249u;
 }
 
-static uint32_t gather_bits(uint64_t v) {
-    v &= 0x1249249249249249u;
-    v = (v | v >> 2) & 0x10C30C30C30C30C3u;
-    v = (v | v >> 4) & 0x100F00F00F00F00Fu;
-    v = (v | v >> 8) & 0x001F0000FF0000FFu;
-    v = (v | v >> 16) & 0x001F00000000FFFFu;
-    return (uint32_t)(v | v >> 32) & GK_AXIS_MASK;
-}
-
-/* An even number of passes, so the result ends up in `items`. */
-static void radix_sort(entry* items, entry* spare, uint32_t count) {
-    uint32_t places[8][256] = {{0}};
-    for (uint32_t i = 0; i < count; ++i) {
-        for (int digit = 0; digit < 8; ++digit) ++places[digit][items[i].code >> 8 * digit & 255];
-    }
-    for (int digit = 0; digit < 8; ++digit) {
-        for (uint32_t value = 0, sum = 0; value < 256; ++value) {
-            const uint32_t here = places[digit][value];
-            places[digit][value] = sum;
-            sum += here;
-        }
-        const entry* from = digit % 2 ? spare : items;
-        entry* to = digit % 2 ? items : spare;
-        for (uint32_t i = 0; i < count; ++i) to[places[digit][from[i].code >> 8 * digit & 255]++] = from[i];
-    }
-}
-
-static bool starts_run(const entry* items, size_t i) {
-    return i == 0 || (items[i].code ^ items[i - 1].code) >> 3 * GK_BLOCK_BITS;
-}
-
-/* Returns the number of runs, or SIZE_MAX without memory. */
-static size_t sort_shard(const gk_shard* shard, entry* items) {
-    entry* spare = grb_allocate(shard->count * sizeof *spare);
-    if (!spare) return SIZE_MAX;
-    for (uint32_t i = 0; i < shard->count; ++i) {
-        const gk_total* total = gk_shard_cell(shard, i);
-        const uint64_t code = spread_bits(total->key) | spread_bits(total->key >> GK_AXIS_BITS) << 1 |
-                              spread_bits(total->key >> 2 * GK_AXIS_BITS) << 2;
-        items[i] = (entry){code, total};
-    }
-    radix_sort(items, spare, shard->count);
-    free(spare);
-    size_t runs = 0;
-    for (uint32_t i = 0; i < shard->count; ++i) runs += starts_run(items, i);
-    return runs;
-}
-
-static int by_code(const void* a, const void* b) {
-    const uint64_t left = ((const run*)a)->first->code;
-    const uint64_t right = ((const run*)b)->first->code;
-    return (left > right) - (left < right);
-}
-
-static gk_cell finished_cell(const entry* item) {
-    const gk_total* total = item->total;
+static gk_cell finished_cell(const gk_total* total) {
     const uint64_t count = total->sums[3];
-    gk_cell cell = {.code = item->code, .count = count < UINT32_MAX ? (uint32_t)count : UINT32_MAX};
+    gk_cell cell = {.code = spread_bits(total->key) | spread_bits(total->key >> GK_AXIS_BITS) << 1 |
+                            spread_bits(total->key >> 2 * GK_AXIS_BITS) << 2,
+                    .count = count < UINT32_MAX ? (uint32_t)count : UINT32_MAX};
     const double share = 1.0 / (double)(int64_t)count;
     for (int axis = 0; axis < 3; ++axis) {
         const double mean = (double)(int64_t)total->sums[axis] * share + 0.5;
@@ -92,102 +38,137 @@ static gk_cell finished_cell(const entry* item) {
     return cell;
 }
 
+/* A sorted shard keeps its finished cells in the pages of its totals, which are larger. */
+static void* sorted_cell(const gk_shard* shard, uint32_t number) {
+    return (char*)shard->pages[number / GK_PAGE_CELLS] + number % GK_PAGE_CELLS * sizeof(gk_cell);
+}
+
+/* One shard's cells, which are few enough to stay in the cache while they are put in order. */
 typedef struct {
-    const gk_grid* grid;
-    size_t starts[GK_SHARDS + 1]; /* of each shard in `items` */
-    size_t run_starts[GK_SHARDS + 1];
-    entry* items;
+    gk_cell* cells;
+    uint32_t* run_of; /* each cell */
+    uint32_t* order;  /* by place in the block */
+    run* runs;
+    uint32_t run_count;
+} desk;
+
+/* Finishes the cells and counts them by block, for which it takes over the shard's table. */
+static void find_runs(gk_shard* shard, uint32_t number, desk* at) {
+    const uint32_t mask = (1u << shard->slot_bits) - 1;
+    memset(shard->slots, 0, sizeof *shard->slots << shard->slot_bits);
+    for (uint32_t i = 0; i < shard->count; ++i) {
+        at->cells[i] = finished_cell(gk_shard_cell(shard, i));
+        const uint64_t block = at->cells[i].code >> BLOCK_SHIFT;
+        uint32_t slot = (uint32_t)(block * GK_KEY_HASH >> (64 - shard->slot_bits));
+        while (shard->slots[slot] && at->runs[shard->slots[slot] - 1].block != block) slot = (slot + 1) & mask;
+        if (!shard->slots[slot]) {
+            at->runs[at->run_count] = (run){.block = block, .shard = number};
+            shard->slots[slot] = ++at->run_count;
+        }
+        at->run_of[i] = shard->slots[slot] - 1;
+        ++at->runs[at->run_of[i]].count;
+    }
+}
+
+/* Two counting sorts: by the place in the block, and then by the block. */
+static void write_runs(const gk_shard* shard, const desk* at) {
+    uint32_t places[BLOCK_CELLS + 1] = {0};
+    for (uint32_t i = 0; i < shard->count; ++i) ++places[at->cells[i].code % BLOCK_CELLS + 1];
+    for (int place = 0; place < BLOCK_CELLS; ++place) places[place + 1] += places[place];
+    for (uint32_t i = 0; i < shard->count; ++i) at->order[places[at->cells[i].code % BLOCK_CELLS]++] = i;
+    for (uint32_t r = 0, end = 0; r < at->run_count; ++r) at->runs[r].first = end += at->runs[r].count;
+    for (uint32_t k = shard->count; k-- > 0;) {
+        const uint32_t i = at->order[k];
+        memcpy(sorted_cell(shard, --at->runs[at->run_of[i]].first), &at->cells[i], sizeof(gk_cell));
+    }
+}
+
+typedef struct {
+    gk_grid* grid;
+    uint32_t largest; /* shard's count */
+    desk* desks;      /* for each worker, furnished at its first shard */
+    run* runs_of[GK_SHARDS];
+    uint32_t run_counts[GK_SHARDS];
     run* runs;
     gk_cell* cells;
 } sorting;
 
-/* Leaves the number of each shard's runs in the next one's start. */
+static bool furnish(desk* at, size_t cells) {
+    at->cells = grb_allocate(cells * (sizeof(gk_cell) + sizeof(run) + 2 * sizeof(uint32_t)));
+    if (!at->cells) return false;
+    at->runs = (run*)(at->cells + cells);
+    at->run_of = (uint32_t*)(at->runs + cells);
+    at->order = at->run_of + cells;
+    return true;
+}
+
 static bool sort_shards(void* context, size_t begin, size_t end, int worker) {
-    (void)worker;
     sorting* job = context;
+    if (!job->desks[worker].cells && !furnish(&job->desks[worker], job->largest)) return false;
     for (size_t s = begin; s < end; ++s) {
-        job->run_starts[s + 1] = sort_shard(&job->grid->shards[s], job->items + job->starts[s]);
-        if (job->run_starts[s + 1] == SIZE_MAX) return false;
+        gk_shard* shard = &job->grid->shards[s];
+        if (shard->count == 0) continue;
+        desk at = job->desks[worker];
+        find_runs(shard, (uint32_t)s, &at);
+        write_runs(shard, &at);
+        job->runs_of[s] = grb_allocate(at.run_count * sizeof(run));
+        if (!job->runs_of[s]) return false;
+        memcpy(job->runs_of[s], at.runs, at.run_count * sizeof(run));
+        job->run_counts[s] = at.run_count;
     }
     return true;
 }
 
-static bool list_runs(void* context, size_t begin, size_t end, int worker) {
+static int by_block(const void* a, const void* b) {
+    const uint64_t left = ((const run*)a)->block, right = ((const run*)b)->block;
+    return (left > right) - (left < right);
+}
+
+static bool copy_runs(void* context, size_t begin, size_t end, int worker) {
     (void)worker;
     const sorting* job = context;
-    for (size_t s = begin; s < end; ++s) {
-        const entry* items = job->items + job->starts[s];
-        size_t next = job->run_starts[s];
-        for (size_t i = 0; i < job->grid->shards[s].count; ++i) {
-            if (starts_run(items, i)) job->runs[next++] = (run){items + i, 0, 0};
-            ++job->runs[next - 1].count;
+    for (const run* next = job->runs + begin; next < job->runs + end; ++next) {
+        for (uint32_t i = 0; i < next->count; ++i) {
+            memcpy(&job->cells[next->place + i], sorted_cell(&job->grid->shards[next->shard], next->first + i),
+                   sizeof(gk_cell));
         }
     }
     return true;
 }
 
-static bool finish_runs(void* context, size_t begin, size_t end, int worker) {
-    (void)worker;
-    const sorting* job = context;
-    const run* runs = job->runs;
-    const size_t run_count = job->run_starts[GK_SHARDS];
-    for (size_t r = begin; r < end; ++r) {
-        /* The totals lie in the order of their first points, so each would be a miss. */
-        for (size_t i = 0; r + 1 < run_count && i < runs[r + 1].count; ++i) {
-            __builtin_prefetch(runs[r + 1].first[i].total);
-            __builtin_prefetch(&runs[r + 1].first[i].total->picks[GK_PICKS - 1]);
-        }
-        if (r + 2 < run_count) __builtin_prefetch(runs[r + 2].first);
-        for (size_t i = 0; i < runs[r].count; ++i) job->cells[runs[r].place + i] = finished_cell(runs[r].first + i);
+/* Leaves no cells without memory. */
+static void join_shards(sorting* job, gk_cells* out) {
+    size_t run_count = 0, cell_count = 0;
+    for (int s = 0; s < GK_SHARDS; ++s) {
+        run_count += job->run_counts[s];
+        cell_count += job->grid->shards[s].count;
     }
-    return true;
+    job->runs = grb_allocate(run_count * sizeof(run));
+    out->cells = job->cells = job->runs ? grb_allocate(cell_count * sizeof(gk_cell)) : NULL;
+    if (!job->cells) return;
+    for (size_t s = 0, next = 0; s < GK_SHARDS; ++s) {
+        for (uint32_t r = 0; r < job->run_counts[s]; ++r) job->runs[next++] = job->runs_of[s][r];
+    }
+    qsort(job->runs, run_count, sizeof(run), by_block);
+    for (size_t r = 0; r < run_count; ++r) {
+        job->runs[r].place = out->count;
+        out->count += job->runs[r].count;
+    }
+    grb_parallel_for(run_count, job->grid->worker_count, 256, copy_runs, job);
 }
 
-bool gk_grid_sort(const gk_grid* grid, gk_cells* out) {
+bool gk_grid_sort(gk_grid* grid, gk_cells* out) {
     const int threads = grid->worker_count;
-    sorting job = {.grid = grid};
-    for (int s = 0; s < GK_SHARDS; ++s) job.starts[s + 1] = job.starts[s] + grid->shards[s].count;
-    job.items = grb_allocate(job.starts[GK_SHARDS] * sizeof *job.items);
-    if (job.items && grb_parallel_for(GK_SHARDS, threads, 1, sort_shards, &job)) {
-        for (int s = 0; s < GK_SHARDS; ++s) job.run_starts[s + 1] += job.run_starts[s];
-        job.runs = grb_allocate(job.run_starts[GK_SHARDS] * sizeof *job.runs);
+    sorting job = {.grid = grid, .desks = calloc((size_t)threads, sizeof(desk))};
+    if (!job.desks) return false;
+    for (int s = 0; s < GK_SHARDS; ++s) {
+        if (grid->shards[s].count > job.largest) job.largest = grid->shards[s].count;
     }
-    out->cells = job.cells = job.runs ? grb_allocate(job.starts[GK_SHARDS] * sizeof *job.cells) : NULL;
-
-    if (job.cells) {
-        const size_t run_count = job.run_starts[GK_SHARDS];
-        grb_parallel_for(GK_SHARDS, threads, 1, list_runs, &job);
-        qsort(job.runs, run_count, sizeof *job.runs, by_code);
-        for (size_t r = 0; r < run_count; ++r) {
-            job.runs[r].place = out->count;
-            out->count += job.runs[r].count;
-        }
-        grb_parallel_for(run_count, threads, 256, finish_runs, &job);
-    }
+    const bool sorted = grb_parallel_for(GK_SHARDS, threads, 1, sort_shards, &job);
+    for (int worker = 0; worker < threads; ++worker) free(job.desks[worker].cells);
+    free(job.desks);
+    if (sorted) join_shards(&job, out);
+    for (int s = 0; s < GK_SHARDS; ++s) free(job.runs_of[s]);
     free(job.runs);
-    free(job.items);
     return out->cells != NULL;
-}
-
-static int32_t unpack(uint32_t packed, int axis) {
-    return (int32_t)(packed >> axis * GK_OFFSET_BITS & GK_OFFSET_MASK);
-}
-
-void gk_cell_centroid(const gk_cell* cell, double out[3]) {
-    for (int axis = 0; axis < 3; ++axis) {
-        out[axis] = gather_bits(cell->code >> axis) + (unpack(cell->mean, axis) + 0.5) / (1 << GK_OFFSET_BITS);
-    }
-}
-
-int gk_cell_points(const gk_cell* cell, float out[GK_PICKS][3]) {
-    int count = 0;
-    for (int k = 0; k < GK_PICKS; ++k) {
-        if (cell->picks[k] == GK_NO_PICK) continue;
-        const uint32_t packed = cell->picks[k] * GK_UNSCRAMBLE;
-        for (int axis = 0; axis < 3; ++axis) {
-            out[count][axis] = (float)(unpack(packed, axis) - unpack(cell->mean, axis)) / (1 << GK_OFFSET_BITS);
-        }
-        ++count;
-    }
-    return count;
 }

@@ -18,16 +18,9 @@ enum {
 };
 
 #define GK_NO_KEY UINT64_MAX
-#define GK_NO_PICK UINT32_MAX
-#define GK_OFFSET_MASK ((1u << GK_OFFSET_BITS) - 1)
 #define GK_PACKED_MASK ((1u << 3 * GK_OFFSET_BITS) - 1)
 #define GK_AXIS_MASK ((1u << GK_AXIS_BITS) - 1)
 #define GK_KEY_HASH 0x9E3779B97F4A7C15u
-
-/* A pick is the point whose packed offset is least once scrambled, which is as good as a random choice and needs no
-   order. The two factors are inverses modulo 2^30. */
-#define GK_SCRAMBLE 0x2C9277B5u
-#define GK_UNSCRAMBLE 0x0C2BFE9Du
 
 typedef struct {
     uint32_t sums[4]; /* of the offsets in x, y and z, and of 1 */
@@ -43,7 +36,7 @@ typedef struct {
 
 typedef struct {
     pthread_mutex_t lock;
-    uint32_t* slots; /* open addressing: a cell's number plus one, or 0 */
+    uint32_t* slots; /* open addressing: part of a cell's hash and its number plus one, or 0 */
     int slot_bits;
     gk_total** pages;
     uint32_t count;
@@ -89,5 +82,5 @@ static inline void gk_grid_evict(gk_grid* grid, gk_worker* worker, const gk_part
     if (batched % GK_BATCH == 0) gk_grid_merge_batches(grid, worker, shard, batched == GK_BACKLOG);
 }
 
-/* Turns the shards' tables into cells in Morton order. False without memory. */
-bool gk_grid_sort(const gk_grid* grid, gk_cells* out);
+/* Turns the shards' tables, which it spoils, into cells in Morton order. False without memory. */
+bool gk_grid_sort(gk_grid* grid, gk_cells* out);

@@ -131,7 +131,7 @@ Alignment align_scans(const Scan& source, const Scan& target, const Settings& se
     {
         const StageTimer timer(timings, "prepare");
         const std::array<ScanModel*, 2> models{&source.model(), &target.model()};
-        parallel_for(2, settings.threads, 1, [&](std::size_t i) { models[i]->prepare(); });
+        parallel_for(2, settings.threads, 1, [&](std::size_t i) { models[i]->prepare(settings.threads); });
     }
     const bool source_moves = settings.paper_method || moves(source, target);
     const Pair pair((source_moves ? source : target).model(), (source_moves ? target : source).model(), settings);

@@ -24,6 +24,12 @@ Numbers within(Form form, const Index& index, const Point& query, float radius) 
 
 void expect_brute_force(const Cloud& cloud, const Cloud& queries, float bucket, float radius) {
     const Index index(cloud, bucket);
+    for (const Form form : kForms) {
+        std::vector<gk_query> all;
+        for (const Point& query : queries) all.push_back({index.get(), {query[0], query[1], query[2]}, radius, 0});
+        form->nearest_each(all.data(), all.size());
+        for (const gk_query& query : all) ASSERT_EQ(query.found, form->nearest(index.get(), query.place, radius));
+    }
     for (const Point& query : queries) {
         const Numbers expected = brute_within(cloud, query, radius);
         ASSERT_EQ(within(kForms[0], index, query, radius), expected);

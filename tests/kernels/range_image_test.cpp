@@ -1,6 +1,7 @@
 #include "kernels/range_image.h"
 
 #include <algorithm>
+#include <numeric>
 
 #include "kernels/clouds.hpp"
 #include "kernels/occlusion.h"
@@ -54,6 +55,23 @@ TEST(RangeImage, EveryOffsetHasAPixel) {
     for (int i = 0; i < 7 * 7 * 7; ++i) {
         const int found = pixel({values[i % 7], values[i / 7 % 7], values[i / 49]});
         ASSERT_TRUE(found >= 0 && found < GK_RANGE_PIXELS) << i;
+    }
+}
+
+TEST(RangeImage, IsLookedUpAlikeForOnePlaceAndForMany) {
+    constexpr int kColumns = 64;
+    Image image(kColumns * kColumns / 2);
+    std::iota(image.begin(), image.end(), 0.0F);
+    const Point viewpoint{0.5F, 0.25F, 0.75F};
+    Cloud places = filled_cube(700, 2, 5);
+    places.push_back(viewpoint);
+    std::vector<gk_sight> sights(places.size());
+    gk_range_look(image.data(), kColumns, viewpoint.data(), packed(places), places.size(), sights.data());
+    for (std::size_t i = 0; i < places.size(); ++i) {
+        const Point& at = places[i];
+        ASSERT_EQ(sights[i].seen,
+                  gk_range_pixel(at[0] - viewpoint[0], at[1] - viewpoint[1], at[2] - viewpoint[2], kColumns));
+        ASSERT_FLOAT_EQ(sights[i].range, std::sqrt(distance2(at, viewpoint)));
     }
 }
 

@@ -93,7 +93,7 @@ void expect_brute_force(const Places& points, double voxel, const Place& centre)
         }
 
         float picks[GK_PICKS][3];
-        const int count = gk_cell_points(&cell, picks);
+        const int count = gk_cell_points(&cell, GK_PICKS, picks);
         ASSERT_TRUE(count >= 1 && count <= static_cast<int>(cell.count));
         for (int k = 0; k < count; ++k) {
             Place pick = centroid;
@@ -194,7 +194,7 @@ TEST(VoxelGrid, PicksAPointFromEachQuarterOfAPlane) {
         Places points = clumps(400, {}, {}, 1);
         for (Place& point : points) point[flat] = 0.3;
         float picks[GK_PICKS][3];
-        EXPECT_EQ(gk_cell_points(&fill(points, 1).cells.at(0), picks), GK_PICKS);
+        EXPECT_EQ(gk_cell_points(&fill(points, 1).cells.at(0), GK_PICKS, picks), GK_PICKS);
     }
 }
 

@@ -67,7 +67,13 @@ void load_adjacent(const FieldTriple& fields, const std::uint8_t* records, std::
             for (std::size_t k = 0; k < 3; ++k) xyz[3 * i + k] = load<T>(first + k * sizeof(T)) * scale[k] + bias[k];
         }
     } else if (record_size == 3 * sizeof(T)) {
-        for (std::size_t i = 0; i < 3 * count; ++i) xyz[i] = load<T>(first + i * sizeof(T));
+        // The compiler turns a loop over single loads from bytes into scalar code, and this into vectors.
+        std::size_t i = 0;
+        for (std::array<T, 8> values{}; i + values.size() <= 3 * count; i += values.size()) {
+            std::memcpy(values.data(), first + i * sizeof(T), sizeof values);
+            std::copy(values.begin(), values.end(), xyz + i);
+        }
+        for (; i < 3 * count; ++i) xyz[i] = load<T>(first + i * sizeof(T));
     } else {
         for (std::size_t i = 0; i < count; ++i, first += record_size) {
             for (std::size_t k = 0; k < 3; ++k) xyz[3 * i + k] = load<T>(first + k * sizeof(T));

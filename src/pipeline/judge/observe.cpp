@@ -12,6 +12,7 @@ struct Moved {
     const Sample& sample;
     Eigen::Vector3f place;
     Eigen::Vector3f normal;
+    Sight sight;  ///< from that scan's viewpoint
 };
 
 /// Two scanners in front of a mirror or a pane may see one image. But from behind it there is nothing to see, and a
@@ -34,10 +35,9 @@ private:
 };
 
 bool is_seen_through(const Moved& moved, const RangeImage& free_space, float voxel) {
-    const float clearance = free_space.clearance(moved.place);
+    const float clearance = moved.sight.clearance(), range = moved.sight.range;
     if (clearance < kThroughVoxels * voxel) return false;
     const Eigen::Vector3f ray = moved.place - free_space.viewpoint();
-    const float range = ray.norm();
     // A ray that grazes a surface runs far for each step that it gets behind it.
     const float incidence = moved.sample.shape == Shape::kSmooth ? std::abs(moved.normal.dot(ray)) / range : 1;
     return (clearance - kRangeError * range) * incidence >
@@ -69,33 +69,80 @@ Observation compare(const Moved& moved, const Sample& partner, float range, floa
     return smooth && partner_smooth ? Observation::kNearMiss : Observation::kUnobserved;
 }
 
-Observation observe_one(const Moved& moved, const View& onto, const Images& images, float voxel) {
-    const bool through = onto.free_space && is_seen_through(moved, *onto.free_space, voxel);
-    const Observation otherwise = through ? Observation::kSeenThrough : Observation::kUnobserved;
-    if (onto.faces_away(moved.sample, moved.place, moved.normal)) return otherwise;
-    const std::int32_t partner = onto.surface.index.nearest(moved.place);
-    if (partner < 0 || !images.is_shared(onto.surface.samples[static_cast<std::size_t>(partner)])) return otherwise;
-    const float range = onto.scanner() != nullptr ? (moved.place - onto.scanner()->viewpoint()).norm() : 0;
-    const Observation near = compare(moved, onto.surface.samples[static_cast<std::size_t>(partner)], range, voxel);
-    return near == Observation::kUnobserved ? otherwise : near;
-}
+/// Takes a step of samples through each look-up together, as those miss the cache.
+class Observer {
+public:
+    static constexpr std::size_t kStep = 128;
+
+    Observer(const View& from, const View& onto, const Pose& onto_from, float voxel)
+        : from_(from),
+          onto_(onto),
+          motion_(onto_from),
+          of_from_(from, onto, onto_from.inverse()),
+          of_onto_(onto, from, onto_from),
+          voxel_(voxel) {}
+
+    /// Leaves alone what is not observed.
+    void observe(const Sample* samples, std::size_t count, Observation* observations) {
+        for (std::size_t i = 0; i < count; ++i) places_[i] = motion_(samples[i].point);
+        if (onto_.free_space) onto_.free_space->look(places_.data(), count, sights_.data());
+        std::size_t facing = 0;
+        for (std::size_t i = 0; i < count; ++i) {
+            if (!of_from_.is_shared(samples[i])) continue;
+            const Moved moved{samples[i], places_[i], normals_[i] = motion_.turn * samples[i].normal, sights_[i]};
+            if (conflicts(moved)) observations[i] = Observation::kSeenThrough;
+            asked_[facing] = moved.place;
+            askers_[facing] = i;
+            facing += onto_.faces_away(moved.sample, moved.place, moved.normal) ? 0 : 1;
+        }
+        onto_.surface.index.nearest(asked_.data(), facing, partners_.data());
+        for (std::size_t k = 0; k < facing; ++k) {
+            if (partners_[k] >= 0)
+                __builtin_prefetch(&onto_.surface.samples[static_cast<std::size_t>(partners_[k])].normal);
+        }
+        for (std::size_t k = 0; k < facing; ++k) {
+            if (partners_[k] < 0) continue;
+            const Sample& partner = onto_.surface.samples[static_cast<std::size_t>(partners_[k])];
+            if (!of_onto_.is_shared(partner)) continue;
+            const std::size_t i = askers_[k];
+            const Observation near = compare({samples[i], places_[i], normals_[i], sights_[i]}, partner,
+                                             onto_.scanner() != nullptr ? sights_[i].range : 0, voxel_);
+            if (near != Observation::kUnobserved) observations[i] = near;
+        }
+        for (std::size_t i = 0; i < count; ++i) {
+            if (observations[i] == Observation::kSeenThrough &&
+                (samples[i].reflector != 0 || from_.may_be_image(samples[i].point))) {
+                observations[i] = Observation::kUnobserved;
+            }
+        }
+    }
+
+private:
+    bool conflicts(const Moved& moved) const {
+        return onto_.free_space && is_seen_through(moved, *onto_.free_space, voxel_);
+    }
+
+    const View& from_;
+    const View& onto_;
+    Motion motion_;
+    Images of_from_, of_onto_;
+    float voxel_;
+    std::array<Eigen::Vector3f, kStep> places_, normals_;
+    std::array<Sight, kStep> sights_{};
+    std::array<Eigen::Vector3f, kStep> asked_;  ///< the places of those that face the other scanner
+    std::array<std::size_t, kStep> askers_{};
+    std::array<std::int32_t, kStep> partners_{};
+};
 
 }  // namespace
 
 std::vector<Observation> observe(const View& from, const View& onto, const Pose& onto_from, float voxel,
                                  std::size_t count) {
-    const Motion motion(onto_from);
-    const Images of_from(from, onto, onto_from.inverse()), of_onto(onto, from, onto_from);
+    Observer observer(from, onto, onto_from, voxel);
     std::vector<Observation> observations(std::min(count, from.surface.samples.size()), Observation::kUnobserved);
-    for (std::size_t i = 0; i < observations.size(); ++i) {
-        const Sample& sample = from.surface.samples[i];
-        if (!of_from.is_shared(sample)) continue;
-        observations[i] =
-            observe_one({sample, motion(sample.point), motion.turn * sample.normal}, onto, of_onto, voxel);
-        if (observations[i] == Observation::kSeenThrough &&
-            (sample.reflector != 0 || from.may_be_image(sample.point))) {
-            observations[i] = Observation::kUnobserved;
-        }
+    for (std::size_t first = 0; first < observations.size(); first += Observer::kStep) {
+        observer.observe(&from.surface.samples[first], std::min(Observer::kStep, observations.size() - first),
+                         &observations[first]);
     }
     return observations;
 }

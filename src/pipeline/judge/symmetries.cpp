@@ -3,6 +3,7 @@
 // miss the others.
 #include <complex>
 
+#include "base/parallel.hpp"
 #include "pipeline/judge/evidence.hpp"
 #include "pipeline/judge/rivals.hpp"
 #include "pipeline/propose/correlate.hpp"
@@ -81,6 +82,7 @@ Proposal propose_from_symmetries(const Request& request) {
     const auto symmetries_of = [&](const ScanModel& scan) -> const std::vector<Pose>& {
         return scan.symmetries.get(0, [&] { return find_symmetries(scan, pair.settings); });
     };
+    parallel_for(2, pair.settings.threads, 1, [&](std::size_t i) { symmetries_of(i == 0 ? pair.moving : pair.fixed); });
     Proposal proposal;
     for (const Pose& symmetry : symmetries_of(pair.moving)) {
         proposal.hypotheses.push_back({*request.leader * symmetry, 4 * pair.voxel, Source::kSymmetry});

@@ -1,3 +1,4 @@
+#include "base/parallel.hpp"
 #include "pipeline/propose/correlate.hpp"
 
 namespace gravreg {
@@ -32,14 +33,16 @@ bool is_open_ground(const ScanModel& scan) {
 Proposal propose_from_plan(const Request& request) {
     const StageTimer timer(request.timings, "plan");
     const Verticals up = leaning_verticals(request.pair).value_or(Verticals{});
+    std::vector<std::pair<float, CorrelationEffort>> searches{{kExtents[request.effort], kWallYaws[request.effort]},
+                                                              {kExtents[request.effort], kEveryYaw[request.effort]}};
+    if (request.effort == 0) searches.emplace_back(kNearExtent, kNearWalls);
+    std::vector<std::vector<Hypothesis>> found(searches.size());
+    parallel_for(searches.size(), request.pair.settings.threads, 1, [&](std::size_t i) {
+        found[i] = correlate(request.pair, up, Relief::kWalls, searches[i].first, searches[i].second);
+    });
     Proposal proposal;
-    const auto add = [&](float extent, const CorrelationEffort& effort) {
-        const std::vector<Hypothesis> found = correlate(request.pair, up, Relief::kWalls, extent, effort);
-        proposal.hypotheses.insert(proposal.hypotheses.end(), found.begin(), found.end());
-    };
-    add(kExtents[request.effort], kWallYaws[request.effort]);
-    add(kExtents[request.effort], kEveryYaw[request.effort]);
-    if (request.effort == 0) add(kNearExtent, kNearWalls);
+    for (const std::vector<Hypothesis>& some : found)
+        proposal.hypotheses.insert(proposal.hypotheses.end(), some.begin(), some.end());
     return proposal;
 }
 

@@ -1,5 +1,7 @@
 #include "pipeline/propose/screen.hpp"
 
+#include <numeric>
+
 #include "base/parallel.hpp"
 
 namespace gravreg {
@@ -14,19 +16,31 @@ float share_in_the_open(const View& from, const View& onto, const Pose& pose, fl
     if (!onto.free_space || count == 0) return 0;
     const RangeImage& image = *onto.free_space;
     const Motion motion(pose);
-    float open = 0;
-    for (std::size_t i = 0; i < count; ++i) {
-        const Sample& sample = from.surface.samples[i];
-        const Eigen::Vector3f place = motion(sample.point);
-        if (image.clearance(place) <= slack) continue;
-        const Eigen::Vector3f aside = slack * Eigen::Vector3f::UnitZ().cross(place - image.viewpoint()).normalized();
-        const Eigen::Vector3f behind = place - slack / 4 * (motion.turn * sample.normal);
-        if (image.clearance(place + aside) > slack && image.clearance(place - aside) > slack &&
-            image.clearance(behind) > 0) {
-            ++open;
+    std::array<Eigen::Vector3f, kScreenedSamples> places, probes;
+    std::array<Sight, kScreenedSamples> sights{};
+    std::array<std::size_t, kScreenedSamples> open{};
+    std::iota(open.begin(), open.end(), 0);
+    std::size_t left = count;
+    const auto keep_clear = [&](float needed, const auto& probe_of) {
+        for (std::size_t k = 0; k < left; ++k) probes[k] = probe_of(open[k]);
+        image.look(probes.data(), left, sights.data());
+        std::size_t kept = 0;
+        for (std::size_t k = 0; k < left; ++k) {
+            open[kept] = open[k];
+            kept += sights[k].clearance() > needed ? 1 : 0;
         }
-    }
-    return open / static_cast<float>(count);
+        left = kept;
+    };
+    const std::vector<Sample>& samples = from.surface.samples;
+    const auto aside = [&](std::size_t i) -> Eigen::Vector3f {
+        return slack * Eigen::Vector3f::UnitZ().cross(places[i] - image.viewpoint()).normalized();
+    };
+    keep_clear(slack, [&](std::size_t i) { return places[i] = motion(samples[i].point); });
+    keep_clear(
+        0, [&](std::size_t i) -> Eigen::Vector3f { return places[i] - slack / 4 * (motion.turn * samples[i].normal); });
+    keep_clear(slack, [&](std::size_t i) -> Eigen::Vector3f { return places[i] + aside(i); });
+    keep_clear(slack, [&](std::size_t i) -> Eigen::Vector3f { return places[i] - aside(i); });
+    return static_cast<float>(left) / static_cast<float>(count);
 }
 
 }  // namespace

@@ -19,9 +19,16 @@ struct Contact {
 
 using SampleList = std::vector<const Sample*>;
 
-std::optional<Eigen::Vector3f> partner_of(const ScanModel& onto, const Eigen::Vector3f& place, float reach) {
+/// Samples are looked up so many at a time.
+constexpr std::size_t kStep = 64;
+
+gk_query partner_query(const ScanModel& onto, const Eigen::Vector3f& place, float reach) {
     const Level& level = level_for(onto, place, reach / 2);
-    return level.index->nearest(place, 2 * level.voxel);
+    return level.index->query(place, 2 * level.voxel);
+}
+
+void find_partners(const ScanModel& onto, std::array<gk_query, kStep>& queries, std::size_t count) {
+    onto.pyramid().surface().index->kernels().nearest_each(queries.data(), count);
 }
 
 /// The first samples of `from` that the other scanner could have seen, and that have a partner.
@@ -31,13 +38,28 @@ SampleList shared_samples(const ScanModel& from, const ScanModel& onto, const Po
     const RangeImage* scanner = onto.view().scanner();
     const std::size_t most = std::min(from.samples().size(), kMostTriedForEach * wanted);
     SampleList shared;
-    for (std::size_t i = 0; i < most && shared.size() < wanted; ++i) {
-        const Sample& sample = from.samples()[i];
-        const Eigen::Vector3f place = motion(sample.point);
-        if (sample.shape == Shape::kLone || onto.view().faces_away(sample, place, motion.turn * sample.normal))
-            continue;
-        if (scanner != nullptr && scanner->hides(place, 2 * reach)) continue;
-        if (partner_of(onto, place, reach)) shared.push_back(&sample);
+    std::array<Eigen::Vector3f, kStep> places;
+    std::array<Sight, kStep> sights{};
+    std::array<const Sample*, kStep> visible{};
+    std::array<gk_query, kStep> queries{};
+    for (std::size_t first = 0; first < most && shared.size() < wanted; first += kStep) {
+        const std::size_t step = std::min(kStep, most - first);
+        const Sample* samples = &from.samples()[first];
+        for (std::size_t i = 0; i < step; ++i) places[i] = motion(samples[i].point);
+        if (scanner != nullptr) scanner->look(places.data(), step, sights.data());
+        std::size_t count = 0;
+        for (std::size_t i = 0; i < step; ++i) {
+            if (sights[i].is_hidden(2 * reach) || samples[i].shape == Shape::kLone ||
+                onto.view().faces_away(samples[i], places[i], motion.turn * samples[i].normal)) {
+                continue;
+            }
+            visible[count] = &samples[i];
+            queries[count++] = partner_query(onto, places[i], reach);
+        }
+        find_partners(onto, queries, count);
+        for (std::size_t k = 0; k < count && shared.size() < wanted; ++k) {
+            if (queries[k].found >= 0) shared.push_back(visible[k]);
+        }
     }
     return shared;
 }
@@ -46,12 +68,20 @@ SampleList shared_samples(const ScanModel& from, const ScanModel& onto, const Po
 void find_contacts(const SampleList& samples, const ScanModel& onto, const Pose& onto_from, float reach,
                    std::vector<Contact>& contacts) {
     const Motion motion(onto_from);
-    for (const Sample* sample : samples) {
-        const Eigen::Vector3f place = motion(sample->point);
-        const std::optional<Eigen::Vector3f> partner = partner_of(onto, place, reach);
-        if (!partner) continue;
-        const Eigen::Vector3f normal = motion.turn * sample->normal;
-        contacts.push_back({place, normal, normal.dot(place - *partner)});
+    std::array<gk_query, kStep> queries{};
+    for (std::size_t first = 0; first < samples.size(); first += kStep) {
+        const std::size_t step = std::min(kStep, samples.size() - first);
+        for (std::size_t i = 0; i < step; ++i)
+            queries[i] = partner_query(onto, motion(samples[first + i]->point), reach);
+        find_partners(onto, queries, step);
+        for (std::size_t i = 0; i < step; ++i) {
+            const gk_query& query = queries[i];
+            if (query.found < 0) continue;
+            const Eigen::Vector3f place(query.place), normal = motion.turn * samples[first + i]->normal;
+            const Eigen::Vector3f partner(query.index->x[query.found], query.index->y[query.found],
+                                          query.index->z[query.found]);
+            contacts.push_back({place, normal, normal.dot(place - partner)});
+        }
     }
 }
 

@@ -25,6 +25,9 @@ std::optional<Patch> patch_at(const Pyramid& pyramid, const Eigen::Vector3f& sit
     std::uint32_t places[kMostNeighbours];
     const std::size_t count = index.kernels().within(&index.raw(), site.data(), radius, places, kMostNeighbours);
     if (count < 3) return std::nullopt;
+    std::uint32_t ids[kMostNeighbours];
+    for (std::size_t k = 0; k < count; ++k) ids[k] = index.raw().id[places[k]];
+    pyramid.prefetch_own_points(level, ids, count);
 
     Patch patch{Eigen::Vector3f::Zero(), {}, {}, 0};
     Eigen::Vector3f first = Eigen::Vector3f::Zero();
@@ -34,7 +37,7 @@ std::optional<Patch> patch_at(const Pyramid& pyramid, const Eigen::Vector3f& sit
     float nearest2 = INFINITY;
     int points = 0;
     for (std::size_t k = 0; k < count; ++k) {
-        const std::uint32_t id = index.raw().id[places[k]];
+        const std::uint32_t id = ids[k];
         const Eigen::Vector3f offset = index.point_at(places[k]) - site;
         const float taper = 1.001F - offset.squaredNorm() / (radius * radius);
         patch.centre += taper * level.counts[id] * offset;

@@ -43,6 +43,10 @@ public:
         if (place < 0) return std::nullopt;
         return point_at(static_cast<std::uint32_t>(place));
     }
+    /// For `nearest_each` of the kernels.
+    gk_query query(const Eigen::Vector3f& place, float radius) const {
+        return {&index_, {place.x(), place.y(), place.z()}, radius, -1};
+    }
 
 private:
     /// A search within two voxels then touches at most eight buckets.

@@ -33,41 +33,48 @@ std::vector<T> large_vector(std::size_t size, int threads) {
     return vector;
 }
 
-/// Merges the voxels of `finer` whose codes agree after `shift`.
-Level coarsen(const Level& finer, const gk_cell* cells, unsigned shift, int threads) {
+/// For each voxel of a level and its end, at how many levels, from the finest, it is the first of a voxel.
+using Partings = std::vector<std::uint8_t>;
+
+std::uint8_t parting_of(const gk_cell* cells, std::size_t i) {
+    if (i == 0) return kMostLevels;
+    return static_cast<std::uint8_t>((66 - __builtin_clzll((cells[i].code ^ cells[i - 1].code) | 1U)) / 3);
+}
+
+/// Makes level `number` from the one before, and replaces that one's partings by its own.
+Level coarsen(const Level& finer, unsigned number, Partings& partings, int threads) {
     const std::size_t count = finer.points.size();
     const auto first_cell = [&](std::size_t i) { return finer.first_cell.empty() ? i : finer.first_cell[i]; };
-    std::vector<std::uint8_t> starts(count + 1, 1);
+    const auto starts = [number](std::uint8_t parting) { return parting > number; };
     std::vector<std::size_t> places(block_count(count) + 1, 0);
-    parallel_for(block_count(count), threads, 1, [&](std::size_t block) {
-        std::size_t found = 0;
-        for (std::size_t i = block * kBlock; i < std::min(count, (block + 1) * kBlock); ++i) {
-            starts[i] = i == 0 || (cells[first_cell(i)].code ^ cells[first_cell(i - 1)].code) >> shift != 0;
-            found += starts[i];
-        }
-        places[block + 1] = found;
-    });
-    std::partial_sum(places.begin(), places.end(), places.begin());
+    for (std::size_t block = 0; block < block_count(count); ++block) {
+        const std::uint8_t *first = &partings[block * kBlock], *end = &partings[std::min(count, (block + 1) * kBlock)];
+        places[block + 1] = places[block] + static_cast<std::size_t>(std::count_if(first, end, starts));
+    }
 
     Level level{2 * finer.voxel, large_vector<Eigen::Vector3f>(places.back(), threads),
                 large_vector<float>(places.back(), threads), large_vector<std::uint32_t>(places.back() + 1, threads),
                 nullptr};
     level.first_cell.back() = static_cast<std::uint32_t>(first_cell(count));
+    Partings coarser(places.back() + 1, kMostLevels);
     parallel_for(block_count(count), threads, 1, [&](std::size_t block) {
-        std::size_t place = places[block];
-        for (std::size_t i = block * kBlock; i < std::min(count, (block + 1) * kBlock); ++i) {
-            if (starts[i] == 0) continue;
+        std::size_t i = block * kBlock;
+        while (!starts(partings[i])) ++i;
+        for (std::size_t place = places[block]; place < places[block + 1]; ++place) {
+            const std::size_t first = i;
             Eigen::Vector3f sum = Eigen::Vector3f::Zero();
-            float total = finer.counts[i];
-            for (std::size_t j = i + 1; starts[j] == 0; ++j) {
-                sum += finer.counts[j] * (finer.points[j] - finer.points[i]);
-                total += finer.counts[j];
+            float total = finer.counts[first];
+            while (!starts(partings[++i])) {
+                sum += finer.counts[i] * (finer.points[i] - finer.points[first]);
+                total += finer.counts[i];
             }
-            level.points[place] = finer.points[i] + sum / total;
+            level.points[place] = finer.points[first] + sum / total;
             level.counts[place] = total;
-            level.first_cell[place++] = static_cast<std::uint32_t>(first_cell(i));
+            level.first_cell[place] = static_cast<std::uint32_t>(first_cell(first));
+            coarser[place] = partings[first];
         }
     });
+    partings = std::move(coarser);
     return level;
 }
 
@@ -187,6 +194,7 @@ void Pyramid::build_levels(const Settings& settings) {
                  large_vector<float>(grid_.count, settings.threads),
                  {},
                  nullptr};
+    Partings partings(grid_.count + 1, kMostLevels);
     std::vector<Eigen::AlignedBox3d> boxes(block_count(grid_.count));
     parallel_for(boxes.size(), settings.threads, 1, [&](std::size_t block) {
         Eigen::AlignedBox3d box;
@@ -196,6 +204,7 @@ void Pyramid::build_levels(const Settings& settings) {
             box.extend(corner + grid_.voxel * centroid);
             finest.points[i] = (local_from_voxels * (centroid - origin)).cast<float>();
             finest.counts[i] = static_cast<float>(grid_.cells[i].count);
+            partings[i] = parting_of(grid_.cells.get(), i);
         }
         boxes[block] = box;
     });
@@ -203,7 +212,7 @@ void Pyramid::build_levels(const Settings& settings) {
 
     levels_.push_back(std::move(finest));
     for (unsigned k = 1; k < kMostLevels && levels_.back().points.size() > kCoarsestPoints; ++k) {
-        levels_.push_back(coarsen(levels_.back(), grid_.cells.get(), 3 * k, settings.threads));
+        levels_.push_back(coarsen(levels_.back(), k, partings, settings.threads));
     }
     const auto size = [&](std::size_t k) { return static_cast<double>(levels_[k].points.size()); };
     while (surface_ + 1 < levels_.size() && size(surface_) < kSurfaceShrink * size(surface_ + 1)) ++surface_;
@@ -249,9 +258,21 @@ const Eigen::Vector3f& Pyramid::point_on_surface(const Level& level, std::uint32
     return *best;
 }
 
-void Pyramid::build_indices(bool portable) {
-    for (std::size_t k = surface_; k < levels_.size(); ++k) {
-        levels_[k].index = std::make_unique<PointIndex>(levels_[k].points, levels_[k].voxel, portable);
+void Pyramid::build_indices(bool portable, int threads) {
+    parallel_for(levels_.size() - surface_, threads, 1, [&](std::size_t k) {
+        Level& level = levels_[surface_ + k];
+        level.index = std::make_unique<PointIndex>(level.points, level.voxel, portable);
+    });
+}
+
+void Pyramid::prefetch_own_points(const Level& level, const std::uint32_t* ids, std::size_t count) const {
+    const bool finest = level.first_cell.empty();
+    for (std::size_t k = 0; k < count; ++k) {
+        const std::uint32_t first = finest ? ids[k] : level.first_cell[ids[k]];
+        const std::uint32_t last = finest ? first : level.first_cell[ids[k] + 1] - 1;
+        for (const std::uint32_t cell : {first, (first + last) / 2, last}) __builtin_prefetch(&grid_.cells[cell]);
+        __builtin_prefetch(&levels_[0].points[first]);
+        __builtin_prefetch(&level.counts[ids[k]]);
     }
 }
 
@@ -259,11 +280,12 @@ int Pyramid::own_points(const Level& level, std::uint32_t id, Eigen::Vector3f ou
     const std::uint32_t first = level.first_cell.empty() ? id : level.first_cell[id];
     const std::uint32_t cells = level.first_cell.empty() ? 1 : level.first_cell[id + 1] - first;
     const std::uint32_t visited = std::min<std::uint32_t>(cells, GK_PICKS);
+    const auto each = static_cast<int>(GK_PICKS / visited);
     int count = 0;
     for (std::uint32_t k = 0; k < visited; ++k) {
-        const std::size_t cell = first + std::uint64_t{k} * cells / visited;
+        const std::size_t cell = first + (cells > visited ? std::uint64_t{k} * cells / GK_PICKS : k);
         float offsets[GK_PICKS][3];
-        const int taken = std::min(gk_cell_points(&grid_.cells[cell], offsets), static_cast<int>(GK_PICKS / visited));
+        const int taken = gk_cell_points(&grid_.cells[cell], each, offsets);
         for (int i = 0; i < taken; ++i) {
             out[count++] = levels_[0].points[cell] + local_from_voxels_ * Eigen::Vector3f(offsets[i]);
         }

@@ -71,8 +71,10 @@ public:
     /// A place on the surface inside a voxel. Its centroid is not one, where it holds an edge.
     const Eigen::Vector3f& point_on_surface(const Level& level, std::uint32_t id) const;
 
-    void build_indices(bool portable);
+    void build_indices(bool portable, int threads);
 
+    /// Asks for what own_points will read of these voxels, which lies scattered in memory.
+    void prefetch_own_points(const Level& level, const std::uint32_t* ids, std::size_t count) const;
     /// Writes some of the scan's own points from one voxel, and returns how many.
     int own_points(const Level& level, std::uint32_t id, Eigen::Vector3f out[GK_PICKS]) const;
 

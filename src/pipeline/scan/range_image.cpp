@@ -11,13 +11,16 @@ RangeImage::RangeImage(const Pyramid& pyramid, const Eigen::Vector3f& viewpoint)
     : RangeImage(viewpoint, GK_RANGE_COLUMNS) {
     constexpr float kWidestPixel = 8.0F / GK_RANGE_COLUMNS;
     constexpr float kBallVoxels = 0.7F;  // closes the gaps between centroids
-    Points points;
+    std::array<Eigen::Vector3f, 1024> kept;
     for (const Band& band : pyramid.bands(kWidestPixel, pyramid.surface().voxel)) {
-        points.clear();
-        for (const Eigen::Vector3f& point : band.level->points) {
-            if (band.holds(point - viewpoint, band.level->voxel)) points.push_back(point);
+        const Points& points = band.level->points;
+        for (std::size_t first = 0; first < points.size(); first += kept.size()) {
+            std::size_t count = 0;
+            for (std::size_t i = first; i < std::min(points.size(), first + kept.size()); ++i) {
+                if (band.holds(points[i] - viewpoint, band.level->voxel)) kept[count++] = points[i];
+            }
+            gk_range_draw(kept[0].data(), count, viewpoint.data(), kBallVoxels * band.level->voxel, ranges_.data());
         }
-        gk_range_draw(packed(points), points.size(), viewpoint.data(), kBallVoxels * band.level->voxel, ranges_.data());
     }
     gk_range_bridge(ranges_.data());
     gk_range_widen(ranges_.data());

@@ -8,6 +8,17 @@
 
 namespace gravreg {
 
+/// What a range image has in the direction of a place. If it is all zero, it tells nothing.
+struct Sight : gk_sight {
+    /// How far past the place the space is empty: negative if something stands in front of it, and 0 without a return.
+    float clearance() const { return seen < std::numeric_limits<float>::infinity() ? seen - range : 0; }
+    /// Whether something stands well in front of the place, even if that is `slack` nearer.
+    bool is_hidden(float slack) const {
+        constexpr float kGrazing = 1.3F;  // more than ground at a grazing angle spans in a pixel and its neighbours
+        return range > kGrazing * seen + slack;
+    }
+};
+
 /// The space between a viewpoint and the nearest return in each direction is empty. A pixel holds the least range of
 /// all the rays around it, so neither an edge nor a gap between rays passes for empty space.
 class RangeImage {
@@ -28,18 +39,18 @@ public:
     float range_along(const Eigen::Vector3f& ray) const {
         return ranges_[static_cast<std::size_t>(gk_range_pixel(ray.x(), ray.y(), ray.z(), columns_))];
     }
-    /// How far past `place` the space is empty: negative if something stands in front of it, and 0 without a return.
-    float clearance(const Eigen::Vector3f& place) const {
+    Sight look(const Eigen::Vector3f& place) const {
         const Eigen::Vector3f ray = place - viewpoint_;
-        const float seen = range_along(ray);
-        return seen < std::numeric_limits<float>::infinity() ? seen - ray.norm() : 0;
+        return {{ray.norm(), range_along(ray)}};
     }
-    /// Whether something stands well in front of `place`, even if that is `slack` nearer.
-    bool hides(const Eigen::Vector3f& place, float slack) const {
-        constexpr float kGrazing = 1.3F;  // more than ground at a grazing angle spans in a pixel and its neighbours
-        const Eigen::Vector3f ray = place - viewpoint_;
-        return ray.norm() > kGrazing * range_along(ray) + slack;
+    /// The same for many places, several times as fast.
+    void look(const Eigen::Vector3f* places, std::size_t count, Sight* sights) const {
+        static_assert(sizeof(Sight) == sizeof(gk_sight));
+        gk_range_look(ranges_.data(), columns_, viewpoint_.data(), reinterpret_cast<const float*>(places), count,
+                      sights);
     }
+    float clearance(const Eigen::Vector3f& place) const { return look(place).clearance(); }
+    bool hides(const Eigen::Vector3f& place, float slack) const { return look(place).is_hidden(slack); }
     /// Where the empty space of a pixel ends, about the viewpoint; at the viewpoint without a return.
     Eigen::Vector3f end_of(int pixel) const;
     /// Forgets a pixel's return.

@@ -1,5 +1,6 @@
 #include "pipeline/scan/sampling.hpp"
 
+#include "base/parallel.hpp"
 #include "base/statistics.hpp"
 #include "kernels/eigen3.h"
 #include "pipeline/scan/patches.hpp"
@@ -46,10 +47,18 @@ void describe(const Pyramid& pyramid, const Eigen::Vector3f& viewpoint, Sample& 
     }
 }
 
+void face_scanner(const Eigen::Vector3f& viewpoint, Sample& sample) {
+    const float facing = sample.normal.dot((viewpoint - sample.point).normalized());
+    if (facing < 0) sample.normal = -sample.normal;
+    sample.sided = sample.shape == Shape::kSmooth && std::abs(facing) > kLeastSidedCosine;
+    // Far ground is edge-on too, but it is no edge's doing.
+    sample.solid = sample.sided || (sample.solid && std::abs(sample.normal.z()) > kUprightCosine);
+}
+
 /// The finest bands that hold about kMostSamples voxels or fewer.
-std::vector<Band> choose_bands(const Pyramid& pyramid, const RangeImage* scanner) {
+std::vector<Band> choose_bands(const Pyramid& pyramid, const std::optional<Eigen::Vector3f>& scanner) {
     constexpr std::size_t kCounted = 1024;
-    if (scanner == nullptr) return pyramid.bands(0, pyramid.with_at_most(2 * kMostSamples).voxel);
+    if (!scanner) return pyramid.bands(0, pyramid.with_at_most(2 * kMostSamples).voxel);
     for (int step = 0;; ++step) {
         const float angle = std::pow(1.2F, static_cast<float>(step)) / 128;
         std::vector<Band> bands = pyramid.bands(angle, pyramid.surface().voxel);
@@ -58,7 +67,7 @@ std::vector<Band> choose_bands(const Pyramid& pyramid, const RangeImage* scanner
             const Points& points = band.level->points;
             const std::size_t stride = 1 + points.size() / kCounted;
             for (std::size_t i = 0; i < points.size(); i += stride) {
-                total += band.holds(points[i] - scanner->viewpoint(), 0) ? static_cast<double>(stride) : 0;
+                total += band.holds(points[i] - *scanner, 0) ? static_cast<double>(stride) : 0;
             }
         }
         if (total <= kMostSamples || angle > 1) return bands;
@@ -88,26 +97,25 @@ void order_samples(Surface& surface) {
 
 }  // namespace
 
-Surface sample_surface(const Pyramid& pyramid, const RangeImage* scanner, bool portable) {
-    const Eigen::Vector3f viewpoint = scanner != nullptr ? scanner->viewpoint() : Eigen::Vector3f::Zero();
-    Surface surface;
+Surface sample_surface(const Pyramid& pyramid, const std::optional<Eigen::Vector3f>& scanner, bool portable,
+                       int threads) {
+    const Eigen::Vector3f viewpoint = scanner.value_or(Eigen::Vector3f::Zero());
+    std::vector<std::pair<const Level*, std::uint32_t>> voxels;
     for (const Band& band : choose_bands(pyramid, scanner)) {
-        const Level& level = *band.level;
-        for (std::uint32_t id = 0; id < level.points.size() && surface.samples.size() < kMostPatches; ++id) {
-            if (!band.holds(level.points[id] - viewpoint, 0)) continue;
-            Sample sample{
-                pyramid.point_on_surface(level, id), {0, 0, 0}, level.voxel, 0, 0, 0, Shape::kLone, false, false};
-            describe(pyramid, viewpoint, sample);
-            if (scanner != nullptr) {
-                const float facing = sample.normal.dot((viewpoint - sample.point).normalized());
-                if (facing < 0) sample.normal = -sample.normal;
-                sample.sided = sample.shape == Shape::kSmooth && std::abs(facing) > kLeastSidedCosine;
-                // Far ground is edge-on too, but it is no edge's doing.
-                sample.solid = sample.sided || (sample.solid && std::abs(sample.normal.z()) > kUprightCosine);
-            }
-            surface.samples.push_back(sample);
+        const Points& points = band.level->points;
+        for (std::uint32_t id = 0; id < points.size() && voxels.size() < kMostPatches; ++id) {
+            if (band.holds(points[id] - viewpoint, 0)) voxels.emplace_back(band.level, id);
         }
     }
+    Surface surface;
+    surface.samples.resize(voxels.size());
+    parallel_for(voxels.size(), threads, 1024, [&](std::size_t i) {
+        const auto& [level, id] = voxels[i];
+        Sample& sample = surface.samples[i];
+        sample = {pyramid.point_on_surface(*level, id), {0, 0, 0}, level->voxel, 0, 0, 0, Shape::kLone, false, false};
+        describe(pyramid, viewpoint, sample);
+        if (scanner) face_scanner(viewpoint, sample);
+    });
     surface.index = SampleIndex(surface.samples, viewpoint, portable);
     find_patches(surface, pyramid.surface().voxel);
     order_samples(surface);

@@ -6,6 +6,7 @@
 namespace gravreg {
 
 /// Needs the pyramid's indices. With a `scanner`, samples are about equally far apart as seen from it, and face it.
-Surface sample_surface(const Pyramid& pyramid, const RangeImage* scanner, bool portable);
+Surface sample_surface(const Pyramid& pyramid, const std::optional<Eigen::Vector3f>& scanner, bool portable,
+                       int threads);
 
 }  // namespace gravreg

@@ -1,5 +1,6 @@
 #include "pipeline/scan/scan_model.hpp"
 
+#include "base/parallel.hpp"
 #include "pipeline/scan/mirrors.hpp"
 #include "pipeline/scan/sampling.hpp"
 #include "pipeline/scan/vertical.hpp"
@@ -15,14 +16,21 @@ double usable_voxel(const ScanProbe& probe, const Settings& settings) {
     return settings.voxel >= kLeastShareOfNatural * probe.voxel ? settings.voxel : probe.voxel;
 }
 
-View view_of(const Pyramid& pyramid, const std::optional<std::array<double, 3>>& stated_scanner, bool portable) {
+View view_of(const Pyramid& pyramid, const std::optional<std::array<double, 3>>& stated_scanner, bool portable,
+             int threads) {
     View view;
-    if (const std::optional<Viewpoint> viewpoint = find_viewpoint(pyramid, stated_scanner)) {
-        view.free_space.emplace(pyramid, viewpoint->place);
-        view.has_scanner = viewpoint->is_scanner;
-    }
+    const std::optional<Viewpoint> viewpoint = find_viewpoint(pyramid, stated_scanner);
+    std::optional<Eigen::Vector3f> scanner;
+    if (viewpoint && viewpoint->is_scanner) scanner = viewpoint->place;
+    view.has_scanner = scanner.has_value();
     view.voxel = pyramid.surface().voxel;
-    view.surface = sample_surface(pyramid, view.scanner(), portable);
+    parallel_for(2, threads, 1, [&](std::size_t part) {
+        if (part == 0) {
+            view.surface = sample_surface(pyramid, scanner, portable, threads);
+        } else if (viewpoint) {
+            view.free_space.emplace(pyramid, viewpoint->place);
+        }
+    });
     if (view.has_scanner && view.free_space) find_reflections(pyramid, view.surface, *view.free_space);
     return view;
 }
@@ -35,15 +43,18 @@ ScanModel::ScanModel(io::ScanReader& reader, const ScanProbe& probe, const Setti
       stated_scanner_(reader.header().scanner),
       portable_(settings.portable) {}
 
-ScanModel::ScanModel(Pyramid pyramid, std::shared_ptr<const View> view, double natural_voxel, bool portable)
-    : pyramid_(std::move(pyramid)), natural_voxel_(natural_voxel), portable_(portable), view_(std::move(view)) {
-    prepare();
+ScanModel::ScanModel(Pyramid pyramid, std::shared_ptr<const View> view, double natural_voxel, const Settings& settings)
+    : pyramid_(std::move(pyramid)),
+      natural_voxel_(natural_voxel),
+      portable_(settings.portable),
+      view_(std::move(view)) {
+    prepare(settings.threads);
 }
 
-void ScanModel::prepare() {
-    std::call_once(prepared_, [this] {
-        pyramid_.build_indices(portable_);
-        if (!view_) view_ = std::make_shared<View>(view_of(pyramid_, stated_scanner_, portable_));
+void ScanModel::prepare(int threads) {
+    std::call_once(prepared_, [&] {
+        pyramid_.build_indices(portable_, threads);
+        if (!view_) view_ = std::make_shared<View>(view_of(pyramid_, stated_scanner_, portable_, threads));
         apparent_up_ = gravreg::apparent_up(view_->surface);
     });
 }

@@ -43,7 +43,7 @@ public:
     ScanModel(io::ScanReader& reader, const ScanProbe& probe, const Settings& settings, Timings& timings);
 
     /// Already prepared.
-    ScanModel(Pyramid pyramid, std::shared_ptr<const View> view, double natural_voxel, bool portable);
+    ScanModel(Pyramid pyramid, std::shared_ptr<const View> view, double natural_voxel, const Settings& settings);
 
     const Pyramid& pyramid() const { return pyramid_; }
     /// The size that would be chosen from the data.
@@ -51,7 +51,7 @@ public:
     std::size_t memory_bytes() const;
 
     /// Builds the indices and the view, once. Everything below needs it.
-    void prepare();
+    void prepare(int threads = 1);
     const View& view() const { return *view_; }
     const std::shared_ptr<const View>& shared_view() const { return view_; }
     const std::vector<Sample>& samples() const { return view_->surface.samples; }

@@ -2,6 +2,7 @@
 // own layout: any that another version or machine wrote, or that are damaged, give null.
 #pragma once
 
+#include <iosfwd>
 #include <string_view>
 
 #include "pipeline/scan/scan_model.hpp"
@@ -9,12 +10,12 @@
 namespace gravreg {
 
 /// `stamp` names the file and the settings that the scan came from.
-std::string pack_view(const View& view, std::string_view stamp);
-std::shared_ptr<const View> unpack_view(std::string_view bytes, std::string_view stamp, bool portable);
+void pack_view(const View& view, std::string_view stamp, std::ostream& out);
+std::shared_ptr<const View> unpack_view(std::istream& in, std::string_view stamp, bool portable);
 
 /// All but the view and the warnings.
-std::string pack_scan(const Scan& scan, std::string_view stamp);
-std::unique_ptr<Scan> unpack_scan(std::string_view bytes, std::string_view stamp, std::shared_ptr<const View> view,
+void pack_scan(const Scan& scan, std::string_view stamp, std::ostream& out);
+std::unique_ptr<Scan> unpack_scan(std::istream& in, std::string_view stamp, std::shared_ptr<const View> view,
                                   const Settings& settings);
 
 }  // namespace gravreg

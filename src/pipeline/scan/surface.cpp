@@ -50,6 +50,25 @@ std::int32_t SampleIndex::nearest(const Eigen::Vector3f& place) const {
     return found < 0 ? -1 : static_cast<std::int32_t>(shell->numbers[index.raw().id[found]]);
 }
 
+void SampleIndex::nearest(const Eigen::Vector3f* places, std::size_t count, std::int32_t* found) const {
+    constexpr std::size_t kStep = 64;
+    std::fill_n(found, count, -1);
+    std::array<const Shell*, kStep> shells{};
+    std::array<gk_query, kStep> queries{};
+    for (std::size_t first = 0; first < count && !shells_.empty(); first += kStep) {
+        const std::size_t step = std::min(kStep, count - first);
+        for (std::size_t i = 0; i < step; ++i) {
+            shells[i] = shell_of(places[first + i]);
+            queries[i] = shells[i]->index->query(places[first + i], kReachSpacings * shells[i]->spacing);
+        }
+        shells_[0].index->kernels().nearest_each(queries.data(), step);
+        for (std::size_t i = 0; i < step; ++i) {
+            if (queries[i].found < 0) continue;
+            found[first + i] = static_cast<std::int32_t>(shells[i]->numbers[queries[i].index->id[queries[i].found]]);
+        }
+    }
+}
+
 void SampleIndex::within(const Eigen::Vector3f& place, std::vector<std::uint32_t>& found) const {
     constexpr std::size_t kMost = 64;
     found.clear();

@@ -43,6 +43,8 @@ public:
 
     /// The number of the nearest sample within two spacings, or -1.
     std::int32_t nearest(const Eigen::Vector3f& place) const;
+    /// The same for many places, which is quicker.
+    void nearest(const Eigen::Vector3f* places, std::size_t count, std::int32_t* found) const;
     /// Replaces `found` by the numbers of the samples within two spacings.
     void within(const Eigen::Vector3f& place, std::vector<std::uint32_t>& found) const;
     std::size_t memory_bytes() const;

@@ -35,8 +35,9 @@ std::shared_ptr<const Scan> ScanLibrary::read(std::size_t scan) {
     Sketch sketch = sketch_of(*loaded);
     sketch.capture_time = reader->header().capture_time;
     store_.keep_sketch(scan, sketch);
-    store_.keep_part(scan, ScanPart::kCells, pack_scan(*loaded, store_.stamp(scan)));
-    store_.keep_part(scan, ScanPart::kView, pack_view(loaded->model().view(), store_.stamp(scan)));
+    store_.keep_part(scan, ScanPart::kCells, [&](std::ostream& out) { pack_scan(*loaded, store_.stamp(scan), out); });
+    store_.keep_part(scan, ScanPart::kView,
+                     [&](std::ostream& out) { pack_view(loaded->model().view(), store_.stamp(scan), out); });
     slots_[scan].view = loaded->model().shared_view();
     slots_[scan].scan = loaded;
     scans_.touch(loaded, loaded->memory_bytes());
@@ -45,7 +46,10 @@ std::shared_ptr<const Scan> ScanLibrary::read(std::size_t scan) {
 
 std::shared_ptr<const View> ScanLibrary::stored_view(std::size_t scan) {
     std::shared_ptr<const View> view = slots_[scan].view.lock();
-    if (!view) view = unpack_view(store_.part(scan, ScanPart::kView), store_.stamp(scan), settings_.portable);
+    if (!view) {
+        std::ifstream part = store_.part(scan, ScanPart::kView);
+        view = unpack_view(part, store_.stamp(scan), settings_.portable);
+    }
     slots_[scan].view = view;
     return view;
 }
@@ -75,8 +79,10 @@ ScanLibrary::Opened ScanLibrary::open(std::size_t scan) {
 std::shared_ptr<const Scan> ScanLibrary::scan(std::size_t scan) {
     const std::lock_guard lock(slots_[scan].mutex);
     std::shared_ptr<const Scan> held = slots_[scan].scan.lock();
-    if (!held)
-        held = unpack_scan(store_.part(scan, ScanPart::kCells), store_.stamp(scan), stored_view(scan), settings_);
+    if (!held) {
+        std::ifstream part = store_.part(scan, ScanPart::kCells);
+        held = unpack_scan(part, store_.stamp(scan), stored_view(scan), settings_);
+    }
     if (!held) return read(scan);
     slots_[scan].scan = held;
     scans_.touch(held, held->memory_bytes());

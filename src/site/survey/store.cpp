@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cerrno>
-#include <fstream>
 #include <set>
 #include <sstream>
 
@@ -35,10 +34,10 @@ bool is_of_this_judge(const fs::path& attempt) {
 }
 
 /// These files are large, check themselves, and can be made again, so they are not worth waiting for the disk.
-void write_cache(const fs::path& path, const std::string& bytes) {
+void write_cache(const fs::path& path, const std::function<void(std::ostream&)>& write) {
     remove_file(path);
     std::ofstream file(path, std::ios::binary);
-    file.write(bytes.data(), static_cast<std::streamsize>(bytes.size()));
+    write(file);
     file.close();
     if (!file) throw StoreError(path, "cannot write: " + std::generic_category().message(errno));
 }
@@ -63,15 +62,16 @@ std::optional<Sketch> SurveyStore::sketch(std::size_t scan) const {
 }
 
 void SurveyStore::keep_sketch(std::size_t scan, const Sketch& sketch) const {
-    write_cache(scan_path(files_[scan].name, kSketchEnding), pack_sketch(sketch, stamps_[scan]));
+    write_cache(scan_path(files_[scan].name, kSketchEnding),
+                [&](std::ostream& out) { out << pack_sketch(sketch, stamps_[scan]); });
 }
 
-std::string SurveyStore::part(std::size_t scan, ScanPart part) const {
-    return read_bytes(scan_path(files_[scan].name, kPartEndings[static_cast<int>(part)])).value_or("");
+std::ifstream SurveyStore::part(std::size_t scan, ScanPart part) const {
+    return std::ifstream(scan_path(files_[scan].name, kPartEndings[static_cast<int>(part)]), std::ios::binary);
 }
 
-void SurveyStore::keep_part(std::size_t scan, ScanPart part, const std::string& bytes) const {
-    write_cache(scan_path(files_[scan].name, kPartEndings[static_cast<int>(part)]), bytes);
+void SurveyStore::keep_part(std::size_t scan, ScanPart part, const std::function<void(std::ostream&)>& write) const {
+    write_cache(scan_path(files_[scan].name, kPartEndings[static_cast<int>(part)]), write);
 }
 
 fs::path SurveyStore::attempt_path(const Trial& trial) const {

@@ -1,6 +1,9 @@
 // What a survey keeps between runs.
 #pragma once
 
+#include <fstream>
+#include <functional>
+
 #include "site/layout.hpp"
 #include "site/record.hpp"
 #include "site/state.hpp"
@@ -27,9 +30,9 @@ public:
 
     std::optional<Sketch> sketch(std::size_t scan) const;
     void keep_sketch(std::size_t scan, const Sketch& sketch) const;
-    /// Empty if there is none. It may be stale or cut, and must carry its own check.
-    std::string part(std::size_t scan, ScanPart part) const;
-    void keep_part(std::size_t scan, ScanPart part, const std::string& bytes) const;
+    /// It fails if there is none. It may be stale or cut, and must carry its own check.
+    std::ifstream part(std::size_t scan, ScanPart part) const;
+    void keep_part(std::size_t scan, ScanPart part, const std::function<void(std::ostream&)>& write) const;
 
     std::optional<Attempt> attempt(const Trial& trial) const;
     Attempt keep_attempt(const Trial& trial, PairRecord record) const;

@@ -1,6 +1,9 @@
 // Where a scan's scanner stood, and a prepared scan as bytes.
 #include <gtest/gtest.h>
 
+#include <fstream>
+#include <sstream>
+
 #include "pipeline/align.hpp"
 #include "pipeline/prepared.hpp"
 #include "pipeline/scan/stored_scan.hpp"
@@ -32,12 +35,24 @@ TEST(Scan, TheSparseReturnsOfAFarWallAreNotStrays) {
     EXPECT_NEAR(scan->facts().bounds.max().x(), 96, scan->voxel());
 }
 
+std::string packed_view(const Scan& scan) {
+    std::ostringstream out;
+    pack_view(scan.model().view(), "stamp", out);
+    return out.str();
+}
+
+std::string packed_scan(const Scan& scan) {
+    std::ostringstream out;
+    pack_scan(scan, "stamp", out);
+    return out.str();
+}
+
 TEST(StoredScan, AlignsToTheSameBitsAsTheScanThatWasPacked) {
     const sim::Site site({"street", 52, 2, 8});
     const Pose map(Eigen::Translation3d(463000, 5248000, 410));
     const auto source = prepared(site.scan(1, {60000}), map), target = prepared(site.scan(0, {60000}));
-    const auto view = unpack_view(pack_view(source->model().view(), "stamp"), "stamp", false);
-    const auto stored = unpack_scan(pack_scan(*source, "stamp"), "stamp", view, {});
+    std::istringstream view(packed_view(*source)), cells(packed_scan(*source));
+    const auto stored = unpack_scan(cells, "stamp", unpack_view(view, "stamp", false), {});
     ASSERT_TRUE(stored);
     EXPECT_EQ(stored->facts().points, source->facts().points);
     EXPECT_TRUE(stored->scanner() == source->scanner());
@@ -52,9 +67,10 @@ TEST(StoredScan, AlignsToTheSameBitsAsTheScanThatWasPacked) {
 
 TEST(StoredScan, IsRefusedWhenStaleCutOrAltered) {
     const auto scan = prepared(Room().scan(4, 2, 2));
-    const std::string view = pack_view(scan->model().view(), "stamp"), cells = pack_scan(*scan, "stamp");
+    const std::string view = packed_view(*scan), cells = packed_scan(*scan);
     for (const std::string* bytes : {&view, &cells}) {
-        const auto opens = [&](std::string_view given, std::string_view stamp = "stamp") {
+        const auto opens = [&](const std::string& text, std::string_view stamp = "stamp") {
+            std::istringstream given(text);
             return bytes == &view ? unpack_view(given, stamp, false) != nullptr
                                   : unpack_scan(given, stamp, scan->model().shared_view(), {}) != nullptr;
         };
@@ -70,7 +86,10 @@ TEST(StoredScan, IsRefusedWhenStaleCutOrAltered) {
             EXPECT_FALSE(opens(altered)) << at;
         }
     }
-    EXPECT_FALSE(unpack_scan(cells, "stamp", nullptr, {}));
+    std::istringstream sound(cells);
+    EXPECT_FALSE(unpack_scan(sound, "stamp", nullptr, {}));
+    std::ifstream missing("no such file");
+    EXPECT_FALSE(unpack_view(missing, "stamp", false));
 }
 
 }  // namespace
