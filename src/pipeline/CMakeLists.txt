@@ -23,6 +23,7 @@ add_library(gravreg_pipeline STATIC
     judge/observe.cpp
     judge/relief.cpp
     judge/slides.cpp
+    judge/sweeps.cpp
     judge/symmetries.cpp
     judge/verdict.cpp
     propose/correlate.cpp
