@@ -3,6 +3,7 @@
 
 #include "base/parallel.hpp"
 #include "base/statistics.hpp"
+#include "pipeline/refine/face_links.hpp"
 #include "pipeline/refine/fit_precision.hpp"
 #include "pipeline/refine/patch_link.hpp"
 #include "pipeline/refine/plane_equations.hpp"
@@ -18,7 +19,6 @@ constexpr float kMostRangeRatio = 3;
 constexpr std::size_t kLeastSites = 12;
 constexpr int kMostRounds = 5;
 constexpr double kLooseShare = 0.01;  // of the overlap resists a motion that counts as loose
-constexpr double kFacingCosine = 0.7;
 constexpr std::size_t kLeastFaces = 3;
 constexpr std::size_t kBlock = 256;
 constexpr float kMostMedians = 8;   // over five standard deviations of Gaussian noise
@@ -150,7 +150,7 @@ std::optional<Mode> weakest_mode(const std::vector<PatchLink>& links, const Pose
 /// from its own side, and that bias does not average out. So if a few links face the motion, they alone set it.
 Pose held_by_faces(const std::vector<PatchLink>& links, const std::vector<double>& weights, const Mode& mode,
                    const Eigen::Vector3d& centre, const Pose& pose) {
-    const Vector6d motion = mode.motion * std::sqrt(static_cast<double>(links.size()));  // a link moves by about 1
+    const Vector6d& motion = mode.motion;
     double pull = 0, hold = 0;
     std::size_t faces = 0;
     for (std::size_t i = 0; i < links.size(); ++i) {
@@ -165,10 +165,10 @@ Pose held_by_faces(const std::vector<PatchLink>& links, const std::vector<double
 
 /// Reweighted least squares. The tolerance starts wide, so that the few links that hold a weak axis are not taken
 /// for outliers before they have had their say.
-Pose close_gaps(const Pair& pair, const std::vector<PatchLink>& links, Pose pose, double tolerance) {
-    const Eigen::Vector3d centre = centre_of(links);
+Pose close_gaps(const Pair& pair, const std::vector<PatchLink>& links, const Eigen::Vector3d& centre,
+                const std::optional<Mode>& loose, Pose pose) {
     const Weighting weighting(pair, links);
-    const std::optional<Mode> weakest = weakest_mode(links, pose, centre);
+    double tolerance = pair.voxel / 2;
     std::vector<double> weights(links.size());
     for (int settled = 0; settled < 3; tolerance /= 2) {
         const double floor = weighting.least_tolerance(typical_gap(links, pose));
@@ -186,7 +186,7 @@ Pose close_gaps(const Pair& pair, const std::vector<PatchLink>& links, Pose pose
         });
         for (std::size_t block = 1; block < blocks.size(); ++block) blocks[0].add(blocks[block]);
         pose = blocks[0].solve(centre, 1e-5) * pose;
-        if (weakest && weakest->ratio < kLooseShare) pose = held_by_faces(links, weights, *weakest, centre, pose);
+        if (loose) pose = held_by_faces(links, weights, *loose, centre, pose);
     }
     return pose;
 }
@@ -226,7 +226,9 @@ Matrix6d precision_of(const Pair& pair, const std::vector<PatchLink>& links, con
     return fit_precision(std::move(gaps), weighting.least_gap());
 }
 
-Fit describe_fit(const Pair& pair, std::vector<PatchLink> links, const Pose& pose) {
+/// `faces` add to the precision, but are no fair sample of the overlap.
+Fit describe_fit(const Pair& pair, std::vector<PatchLink> links, const std::vector<PatchLink>& faces,
+                 const Pose& pose) {
     Fit fit;
     for (const PatchLink& link : links) {
         const double distance =
@@ -241,8 +243,9 @@ Fit describe_fit(const Pair& pair, std::vector<PatchLink> links, const Pose& pos
     if (links.size() < kLeastSites) return fit;
     fit.centre = centre_of(links);
     fit.weight = static_cast<double>(links.size());
-    fit.information = precision_of(pair, links, pose, fit.centre) * fit.rms * fit.rms / fit.weight;
     find_weakest(links, pose, fit);
+    std::remove_copy_if(faces.begin(), faces.end(), std::back_inserter(links), open);
+    fit.information = precision_of(pair, links, pose, fit.centre) * fit.rms * fit.rms / fit.weight;
     return fit;
 }
 
@@ -251,20 +254,27 @@ Fit describe_fit(const Pair& pair, std::vector<PatchLink> links, const Pose& pos
 FineFit fit_finely(const Pair& pair, const Pose& start) {
     const std::vector<Site> sites = choose_sites(pair, start);
     Pose pose = start;
-    std::vector<PatchLink> links;
+    std::vector<PatchLink> links, faces;
     for (int round = 0; round < kMostRounds; ++round) {
         links = without_turned(find_links(pair, sites, pose), pose, pair.voxel);
         if (links.size() < kLeastSites) return {pose, {}};
         const Pose before = pose;
-        pose = close_gaps(pair, links, pose, pair.voxel / 2);
+        const Eigen::Vector3d centre = centre_of(links);
+        std::optional<Mode> loose = weakest_mode(links, pose, centre);
+        if (loose && !(loose->ratio < kLooseShare)) loose.reset();
+        faces = loose ? find_face_links(pair, pose, loose->motion, centre) : std::vector<PatchLink>();
+        if (loose) loose->motion *= std::sqrt(static_cast<double>(links.size()));  // a link moves by about 1
+        std::vector<PatchLink> all = links;
+        all.insert(all.end(), faces.begin(), faces.end());
+        pose = close_gaps(pair, all, centre, loose, pose);
         if (separation(pair.moving.view(), before, pose) < 0.03F * pair.voxel) break;
     }
-    return {pose, describe_fit(pair, std::move(links), pose)};
+    return {pose, describe_fit(pair, std::move(links), faces, pose)};
 }
 
 Fit measure_fit(const Pair& pair, const Pose& pose) {
     std::vector<PatchLink> links = find_links(pair, choose_sites(pair, pose), pose);
-    return links.size() < kLeastSites ? Fit{} : describe_fit(pair, std::move(links), pose);
+    return links.size() < kLeastSites ? Fit{} : describe_fit(pair, std::move(links), {}, pose);
 }
 
 }  // namespace gravreg

@@ -100,19 +100,6 @@ bool is_grazed(const ScanModel& scan, const Patch& patch) {
            std::abs(patch.normal.dot(patch.centre - scanner->viewpoint())) < kGrazingSine * range_of(scan, patch);
 }
 
-/// Between one point of the further scan and the other's point nearest to it, across the other's smallest patch.
-std::optional<PatchLink> link_points(const Pair& pair, const PatchLink& wide, bool moving_is_far,
-                                     const Motion& to_near) {
-    const Patch &far = moving_is_far ? wide.moving : wide.fixed, &near = moving_is_far ? wide.fixed : wide.moving;
-    const std::optional<Patch> small =
-        patch_at((moving_is_far ? pair.fixed : pair.moving).pyramid(), to_near(far.own_point), pair.voxel);
-    if (!small || std::abs(small->normal.dot(near.normal)) < kLeastAgreement) return std::nullopt;
-    Patch fixed{small->own_point, small->normal, small->own_point, small->variance};
-    Patch moving{far.own_point, to_near.turn.transpose() * small->normal, far.own_point, small->variance};
-    if (!moving_is_far) std::swap(moving, fixed);
-    return PatchLink{moving, fixed, fixed.normal.cast<double>(), 2 * small->variance};
-}
-
 /// Takes the smallest patches that both scans fill.
 std::optional<PatchLink> link_patches(const Pair& pair, const Eigen::Vector3f& site, const Motion& forward,
                                       const Motion& backward) {
@@ -136,6 +123,18 @@ std::optional<PatchLink> link_patches(const Pair& pair, const Eigen::Vector3f& s
 
 }  // namespace
 
+std::optional<PatchLink> link_point(const Pair& pair, const Eigen::Vector3f& point, bool of_moving,
+                                    const Motion& forward, const Motion& backward) {
+    const Motion& to_other = of_moving ? forward : backward;
+    const std::optional<Patch> small =
+        patch_at((of_moving ? pair.fixed : pair.moving).pyramid(), to_other(point), pair.voxel);
+    if (!small) return std::nullopt;
+    Patch fixed{small->own_point, small->normal, small->own_point, small->variance};
+    Patch moving{point, to_other.turn.transpose() * small->normal, point, small->variance};
+    if (!of_moving) std::swap(moving, fixed);
+    return PatchLink{moving, fixed, fixed.normal.cast<double>(), 2 * small->variance};
+}
+
 std::optional<PatchLink> link_at(const Pair& pair, const Eigen::Vector3f& site, const Motion& forward,
                                  const Motion& backward) {
     std::optional<PatchLink> wide = link_patches(pair, site, forward, backward);
@@ -144,8 +143,11 @@ std::optional<PatchLink> link_at(const Pair& pair, const Eigen::Vector3f& site, 
     // its crests, and a patch that a sparse scan fills on a door's jamb goes round the corner.
     const bool moving_is_far = range_of(pair.moving, wide->moving) > range_of(pair.fixed, wide->fixed);
     const bool grazed = moving_is_far ? is_grazed(pair.moving, wide->moving) : is_grazed(pair.fixed, wide->fixed);
-    const std::optional<PatchLink> narrow = link_points(pair, *wide, moving_is_far, moving_is_far ? forward : backward);
-    return narrow && (grazed || kBentVariance * narrow->variance < wide->variance) ? narrow : wide;
+    const std::optional<PatchLink> narrow =
+        link_point(pair, (moving_is_far ? wide->moving : wide->fixed).own_point, moving_is_far, forward, backward);
+    const auto near_normal = [&](const PatchLink& link) { return (moving_is_far ? link.fixed : link.moving).normal; };
+    if (!narrow || std::abs(near_normal(*narrow).dot(near_normal(*wide))) < kLeastAgreement) return wide;
+    return grazed || kBentVariance * narrow->variance < wide->variance ? narrow : wide;
 }
 
 }  // namespace gravreg

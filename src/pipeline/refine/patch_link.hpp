@@ -27,4 +27,8 @@ struct PatchLink {
 std::optional<PatchLink> link_at(const Pair& pair, const Eigen::Vector3f& site, const Motion& forward,
                                  const Motion& backward);
 
+/// From one of a scan's own points, across the other's smallest patch there. The first may be too sparse for a patch.
+std::optional<PatchLink> link_point(const Pair& pair, const Eigen::Vector3f& point, bool of_moving,
+                                    const Motion& forward, const Motion& backward);
+
 }  // namespace gravreg

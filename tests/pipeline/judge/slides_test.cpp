@@ -97,5 +97,22 @@ TEST_F(Tunnel, RibsSeenFromOppositeSidesDoNotPullTheScansAlongIt) {
         EXPECT_LT(error_of(fit_finely(pair_, slid_by(shift)).pose), 0.002) << shift;
 }
 
+TEST(TunnelWithSmallCabinets, FacesThatTheSamplesMissStillHoldTheFit) {
+    Room tunnel{120, {}};
+    for (const double x : {41.0, 45.0, 74.0, 78.0}) tunnel.things.push_back({{x, 0, 1}, {x + 0.5, 0.4, 1.5}});
+    for (const double x : {43.0, 47.0, 72.0, 76.0}) tunnel.things.push_back({{x, 6.6, 2}, {x + 0.5, 7, 2.5}});
+    const auto scan_at = [&](double x, double y) {
+        return prepared(cropped(tunnel.scan(x, y, 0.3), 30), Pose(Eigen::Translation3d(x, y, 1.5)));
+    };
+    const auto moving = scan_at(65.3, 3.9), fixed = scan_at(54, 3.2);
+    const Settings settings;
+    const Pair pair(moving->model(), fixed->model(), settings);
+    const Pose truth = fixed->file_from_local().inverse() * moving->file_from_local();
+    for (const double shift : {-0.03, 0.03}) {
+        const Pose pose = fit_finely(pair, Eigen::Translation3d(shift, 0, 0) * truth).pose;
+        EXPECT_LT(separation(pair.moving.view(), pose, truth), 0.002) << shift;
+    }
+}
+
 }  // namespace
 }  // namespace gravreg::test
