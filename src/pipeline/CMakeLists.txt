@@ -33,6 +33,7 @@ add_library(gravreg_pipeline STATIC
     propose/plan_view.cpp
     propose/screen.cpp
     propose/wall_yaws.cpp
+    refine/close_points.cpp
     refine/face_links.cpp
     refine/fine_fit.cpp
     refine/fit_precision.cpp

@@ -3,6 +3,7 @@
 
 #include "base/parallel.hpp"
 #include "base/statistics.hpp"
+#include "pipeline/refine/close_points.hpp"
 #include "pipeline/refine/face_links.hpp"
 #include "pipeline/refine/fit_precision.hpp"
 #include "pipeline/refine/patch_link.hpp"
@@ -92,12 +93,7 @@ std::vector<PatchLink> find_links(const Pair& pair, const std::vector<Site>& sit
         found[i] = link_at(pair, sites[i].place, forward, backward);
         if (std::optional<PatchLink>& link = found[i]) link->surface = sites[i].surface;
     });
-    std::vector<PatchLink> links;
-    links.reserve(found.size());
-    for (const std::optional<PatchLink>& link : found) {
-        if (link) links.push_back(*link);
-    }
-    return links;
+    return links_among(found);
 }
 
 Eigen::Vector3d centre_of(const std::vector<PatchLink>& links) {
@@ -146,11 +142,30 @@ std::optional<Mode> weakest_mode(const std::vector<PatchLink>& links, const Pose
     return stiffness.softest();
 }
 
+/// The weakest mode if it is loose, scaled to move a link by about 1.
+std::optional<Vector6d> loose_motion(const std::vector<PatchLink>& links, const Pose& pose,
+                                     const Eigen::Vector3d& centre) {
+    const std::optional<Mode> weakest = weakest_mode(links, pose, centre);
+    if (!weakest || !(weakest->ratio < kLooseShare)) return std::nullopt;
+    return weakest->motion * std::sqrt(static_cast<double>(links.size()));
+}
+
+/// What the sites miss: close points if most of their patches had to be widened, and the faces of a loose motion.
+std::vector<PatchLink> further_links(const Pair& pair, const std::vector<PatchLink>& links, const Pose& pose,
+                                     const std::optional<Vector6d>& loose, const Eigen::Vector3d& centre) {
+    const auto is_wide = [&](const PatchLink& link) { return link.radius > kPatchVoxels * pair.voxel; };
+    const bool sparse = 2 * static_cast<std::size_t>(std::count_if(links.begin(), links.end(), is_wide)) > links.size();
+    std::vector<PatchLink> further = sparse ? link_close_points(pair, pose) : std::vector<PatchLink>();
+    if (!loose) return further;
+    const std::vector<PatchLink> faces = find_face_links(pair, pose, *loose, centre);
+    further.insert(further.end(), faces.begin(), faces.end());
+    return further;
+}
+
 /// Thousands of patches graze a loose motion, such as the slide along a tunnel. Each scanner sees their ribs and joints
 /// from its own side, and that bias does not average out. So if a few links face the motion, they alone set it.
-Pose held_by_faces(const std::vector<PatchLink>& links, const std::vector<double>& weights, const Mode& mode,
+Pose held_by_faces(const std::vector<PatchLink>& links, const std::vector<double>& weights, const Vector6d& motion,
                    const Eigen::Vector3d& centre, const Pose& pose) {
-    const Vector6d& motion = mode.motion;
     double pull = 0, hold = 0;
     std::size_t faces = 0;
     for (std::size_t i = 0; i < links.size(); ++i) {
@@ -166,7 +181,7 @@ Pose held_by_faces(const std::vector<PatchLink>& links, const std::vector<double
 /// Reweighted least squares. The tolerance starts wide, so that the few links that hold a weak axis are not taken
 /// for outliers before they have had their say.
 Pose close_gaps(const Pair& pair, const std::vector<PatchLink>& links, const Eigen::Vector3d& centre,
-                const std::optional<Mode>& loose, Pose pose) {
+                const std::optional<Vector6d>& loose, Pose pose) {
     const Weighting weighting(pair, links);
     double tolerance = pair.voxel / 2;
     std::vector<double> weights(links.size());
@@ -226,8 +241,8 @@ Matrix6d precision_of(const Pair& pair, const std::vector<PatchLink>& links, con
     return fit_precision(std::move(gaps), weighting.least_gap());
 }
 
-/// `faces` add to the precision, but are no fair sample of the overlap.
-Fit describe_fit(const Pair& pair, std::vector<PatchLink> links, const std::vector<PatchLink>& faces,
+/// `further` links add to the precision, but are no fair sample of the overlap.
+Fit describe_fit(const Pair& pair, std::vector<PatchLink> links, const std::vector<PatchLink>& further,
                  const Pose& pose) {
     Fit fit;
     for (const PatchLink& link : links) {
@@ -244,7 +259,7 @@ Fit describe_fit(const Pair& pair, std::vector<PatchLink> links, const std::vect
     fit.centre = centre_of(links);
     fit.weight = static_cast<double>(links.size());
     find_weakest(links, pose, fit);
-    std::remove_copy_if(faces.begin(), faces.end(), std::back_inserter(links), open);
+    std::remove_copy_if(further.begin(), further.end(), std::back_inserter(links), open);
     fit.information = precision_of(pair, links, pose, fit.centre) * fit.rms * fit.rms / fit.weight;
     return fit;
 }
@@ -254,22 +269,20 @@ Fit describe_fit(const Pair& pair, std::vector<PatchLink> links, const std::vect
 FineFit fit_finely(const Pair& pair, const Pose& start) {
     const std::vector<Site> sites = choose_sites(pair, start);
     Pose pose = start;
-    std::vector<PatchLink> links, faces;
+    std::vector<PatchLink> links, further;
     for (int round = 0; round < kMostRounds; ++round) {
         links = without_turned(find_links(pair, sites, pose), pose, pair.voxel);
         if (links.size() < kLeastSites) return {pose, {}};
         const Pose before = pose;
         const Eigen::Vector3d centre = centre_of(links);
-        std::optional<Mode> loose = weakest_mode(links, pose, centre);
-        if (loose && !(loose->ratio < kLooseShare)) loose.reset();
-        faces = loose ? find_face_links(pair, pose, loose->motion, centre) : std::vector<PatchLink>();
-        if (loose) loose->motion *= std::sqrt(static_cast<double>(links.size()));  // a link moves by about 1
+        const std::optional<Vector6d> loose = loose_motion(links, pose, centre);
+        further = further_links(pair, links, pose, loose, centre);
         std::vector<PatchLink> all = links;
-        all.insert(all.end(), faces.begin(), faces.end());
+        all.insert(all.end(), further.begin(), further.end());
         pose = close_gaps(pair, all, centre, loose, pose);
         if (separation(pair.moving.view(), before, pose) < 0.03F * pair.voxel) break;
     }
-    return {pose, describe_fit(pair, std::move(links), faces, pose)};
+    return {pose, describe_fit(pair, std::move(links), further, pose)};
 }
 
 Fit measure_fit(const Pair& pair, const Pose& pose) {

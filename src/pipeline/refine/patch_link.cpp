@@ -100,7 +100,8 @@ bool is_grazed(const ScanModel& scan, const Patch& patch) {
            std::abs(patch.normal.dot(patch.centre - scanner->viewpoint())) < kGrazingSine * range_of(scan, patch);
 }
 
-/// Takes the smallest patches that both scans fill.
+}  // namespace
+
 std::optional<PatchLink> link_patches(const Pair& pair, const Eigen::Vector3f& site, const Motion& forward,
                                       const Motion& backward) {
     for (const float voxel : {pair.voxel, 2 * pair.voxel, 4 * pair.voxel, 8 * pair.voxel}) {
@@ -116,12 +117,10 @@ std::optional<PatchLink> link_patches(const Pair& pair, const Eigen::Vector3f& s
         const float radius = kPatchVoxels * voxel;
         const float apart2 = (forward(moving->centre) - fixed->centre).squaredNorm() + radius * radius;
         return PatchLink{*moving, *fixed, normal.cast<double>(),
-                         moving->variance + fixed->variance + (1 - std::abs(agreement)) * apart2};
+                         moving->variance + fixed->variance + (1 - std::abs(agreement)) * apart2, radius};
     }
     return std::nullopt;
 }
-
-}  // namespace
 
 std::optional<PatchLink> link_point(const Pair& pair, const Eigen::Vector3f& point, bool of_moving,
                                     const Motion& forward, const Motion& backward) {
@@ -132,7 +131,7 @@ std::optional<PatchLink> link_point(const Pair& pair, const Eigen::Vector3f& poi
     Patch fixed{small->own_point, small->normal, small->own_point, small->variance};
     Patch moving{point, to_other.turn.transpose() * small->normal, point, small->variance};
     if (!of_moving) std::swap(moving, fixed);
-    return PatchLink{moving, fixed, fixed.normal.cast<double>(), 2 * small->variance};
+    return PatchLink{moving, fixed, fixed.normal.cast<double>(), 2 * small->variance, kPatchVoxels * pair.voxel};
 }
 
 std::optional<PatchLink> link_at(const Pair& pair, const Eigen::Vector3f& site, const Motion& forward,

@@ -20,12 +20,26 @@ struct PatchLink {
     Patch fixed;
     Eigen::Vector3d normal;  ///< their mean, in the fixed frame
     double variance;
+    float radius;               ///< of the patches, which are wider where a scan is sparse
     std::uint32_t surface = 0;  ///< of its site
 };
+
+inline std::vector<PatchLink> links_among(const std::vector<std::optional<PatchLink>>& found) {
+    std::vector<PatchLink> links;
+    links.reserve(found.size());
+    for (const std::optional<PatchLink>& link : found) {
+        if (link) links.push_back(*link);
+    }
+    return links;
+}
 
 /// `site` is in the fixed frame, and `backward` undoes `forward`. None unless both scans show one face of a surface.
 std::optional<PatchLink> link_at(const Pair& pair, const Eigen::Vector3f& site, const Motion& forward,
                                  const Motion& backward);
+
+/// The same, but always between the smallest patches that both scans fill.
+std::optional<PatchLink> link_patches(const Pair& pair, const Eigen::Vector3f& site, const Motion& forward,
+                                      const Motion& backward);
 
 /// From one of a scan's own points, across the other's smallest patch there. The first may be too sparse for a patch.
 std::optional<PatchLink> link_point(const Pair& pair, const Eigen::Vector3f& point, bool of_moving,
