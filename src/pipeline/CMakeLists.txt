@@ -36,6 +36,7 @@ add_library(gravreg_pipeline STATIC
     refine/close_points.cpp
     refine/face_links.cpp
     refine/fine_fit.cpp
+    refine/fit_links.cpp
     refine/fit_precision.cpp
     refine/icp.cpp
     refine/overlap.cpp

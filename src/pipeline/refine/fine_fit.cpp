@@ -3,20 +3,14 @@
 
 #include "base/parallel.hpp"
 #include "base/statistics.hpp"
-#include "pipeline/refine/close_points.hpp"
 #include "pipeline/refine/face_links.hpp"
+#include "pipeline/refine/fit_links.hpp"
 #include "pipeline/refine/fit_precision.hpp"
-#include "pipeline/refine/patch_link.hpp"
 #include "pipeline/refine/plane_equations.hpp"
-#include "pipeline/refine/turned_surfaces.hpp"
 
 namespace gravreg {
 namespace {
 
-constexpr std::size_t kWantedSites = 5000;
-constexpr float kLevelCosine = 0.94F;  // 20 degrees
-constexpr std::size_t kRoughKeptOneIn = 16;
-constexpr float kMostRangeRatio = 3;
 constexpr std::size_t kLeastSites = 12;
 constexpr int kMostRounds = 5;
 constexpr double kLooseShare = 0.01;  // of the overlap resists a motion that counts as loose
@@ -24,77 +18,6 @@ constexpr std::size_t kLeastFaces = 3;
 constexpr std::size_t kBlock = 256;
 constexpr float kMostMedians = 8;   // over five standard deviations of Gaussian noise
 constexpr double kLeastRms = 1e-6;  // voxels: about what a float resolves
-
-struct Site {
-    Eigen::Vector3f place;  ///< in the fixed frame
-    std::uint32_t surface;  ///< the same for the samples of one connected plane of one scan
-};
-
-/// The samples of both scans that lie near the other scan.
-std::vector<Site> choose_sites(const Pair& pair, const Pose& pose) {
-    std::array<std::vector<Site>, 2> lists;
-    parallel_for(lists.size(), pair.settings.threads, 1, [&](std::size_t list) {
-        const bool from_moving = list == 0;
-        const ScanModel& onto = from_moving ? pair.fixed : pair.moving;
-        const Motion motion(from_moving ? pose : pose.inverse());
-        const ScanModel& from = from_moving ? pair.moving : pair.fixed;
-        std::size_t level_sites = 0, rough = 0;
-        // Samples crowd around their own scanner, where the other scan is sparsest, so those come last.
-        std::vector<Sample> samples = from.samples();
-        const RangeImage *own = from.view().scanner(), *other = onto.view().scanner();
-        if (own != nullptr && other != nullptr) {
-            std::stable_partition(samples.begin(), samples.end(), [&](const Sample& sample) {
-                return (motion(sample.point) - other->viewpoint()).norm() <
-                       kMostRangeRatio * (sample.point - own->viewpoint()).norm();
-            });
-        }
-        for (const Sample& sample : samples) {
-            if (lists[list].size() >= kWantedSites / 2) break;
-            // Ground is plentiful and holds only height and tilt, so it may not crowd out the rest.
-            const bool is_level = std::abs(sample.normal.z()) > kLevelCosine;
-            if (sample.shape == Shape::kLone || (is_level && level_sites >= kWantedSites / 6)) continue;
-            if (sample.shape == Shape::kRough && ++rough % kRoughKeptOneIn != 0) continue;
-            const Eigen::Vector3f place = motion(sample.point);
-            if (onto.view().faces_away(sample, place, motion.turn * sample.normal)) continue;
-            const Level& level = level_for(onto, place, pair.voxel);
-            if (!level.index->nearest(place, kPatchVoxels * level.voxel)) continue;
-            level_sites += is_level ? 1 : 0;
-            lists[list].push_back({from_moving ? place : sample.point, 2U * sample.patch + (from_moving ? 0U : 1U)});
-        }
-    });
-    lists[0].insert(lists[0].end(), lists[1].begin(), lists[1].end());
-    return std::move(lists[0]);
-}
-
-double gap_of(const PatchLink& link, const Pose& pose) {
-    return link.normal.dot(pose * link.moving.centre.cast<double>() - link.fixed.centre.cast<double>());
-}
-
-std::vector<PatchLink> without_turned(const std::vector<PatchLink>& links, const Pose& pose, float voxel) {
-    std::vector<FlatGap> gaps;
-    gaps.reserve(links.size());
-    for (const PatchLink& link : links) {
-        gaps.push_back({link.surface, link.fixed.centre.cast<double>(), link.normal, gap_of(link, pose)});
-    }
-    const std::vector<bool> turned = on_turned_surfaces(gaps, voxel);
-    std::vector<PatchLink> kept;
-    kept.reserve(links.size());
-    for (std::size_t i = 0; i < links.size(); ++i) {
-        if (!turned[i]) kept.push_back(links[i]);
-    }
-    return kept;
-}
-
-std::vector<PatchLink> find_links(const Pair& pair, const std::vector<Site>& sites, const Pose& pose) {
-    const Motion forward(pose);
-    const Motion backward(pose.inverse());
-    std::vector<std::optional<PatchLink>> found(sites.size());
-    parallel_for(sites.size(), pair.settings.threads, 64, [&](std::size_t i) {
-        found[i] = link_at(pair, sites[i].place, forward, backward);
-        if (std::optional<PatchLink>& link = found[i]) link->surface = sites[i].surface;
-    });
-    return links_among(found);
-}
 
 Eigen::Vector3d centre_of(const std::vector<PatchLink>& links) {
     Eigen::Vector3d sum = Eigen::Vector3d::Zero();
@@ -148,18 +71,6 @@ std::optional<Vector6d> loose_motion(const std::vector<PatchLink>& links, const 
     const std::optional<Mode> weakest = weakest_mode(links, pose, centre);
     if (!weakest || !(weakest->ratio < kLooseShare)) return std::nullopt;
     return weakest->motion * std::sqrt(static_cast<double>(links.size()));
-}
-
-/// What the sites miss: close points if most of their patches had to be widened, and the faces of a loose motion.
-std::vector<PatchLink> further_links(const Pair& pair, const std::vector<PatchLink>& links, const Pose& pose,
-                                     const std::optional<Vector6d>& loose, const Eigen::Vector3d& centre) {
-    const auto is_wide = [&](const PatchLink& link) { return link.radius > kPatchVoxels * pair.voxel; };
-    const bool sparse = 2 * static_cast<std::size_t>(std::count_if(links.begin(), links.end(), is_wide)) > links.size();
-    std::vector<PatchLink> further = sparse ? link_close_points(pair, pose) : std::vector<PatchLink>();
-    if (!loose) return further;
-    const std::vector<PatchLink> faces = find_face_links(pair, pose, *loose, centre);
-    further.insert(further.end(), faces.begin(), faces.end());
-    return further;
 }
 
 /// Thousands of patches graze a loose motion, such as the slide along a tunnel. Each scanner sees their ribs and joints
@@ -267,19 +178,19 @@ Fit describe_fit(const Pair& pair, std::vector<PatchLink> links, const std::vect
 }  // namespace
 
 FineFit fit_finely(const Pair& pair, const Pose& start) {
-    const std::vector<Site> sites = choose_sites(pair, start);
+    const std::vector<FitSite> sites = choose_sites(pair, start);
     Pose pose = start;
     std::vector<PatchLink> links, further;
     for (int round = 0; round < kMostRounds; ++round) {
-        links = without_turned(find_links(pair, sites, pose), pose, pair.voxel);
+        const std::vector<PatchLink> found = find_links(pair, sites, pose);
+        links = without_turned(found, 0, pose, pair.voxel);
         if (links.size() < kLeastSites) return {pose, {}};
         const Pose before = pose;
         const Eigen::Vector3d centre = centre_of(links);
         const std::optional<Vector6d> loose = loose_motion(links, pose, centre);
         further = further_links(pair, links, pose, loose, centre);
-        std::vector<PatchLink> all = links;
-        all.insert(all.end(), further.begin(), further.end());
-        pose = close_gaps(pair, all, centre, loose, pose);
+        if (!further.empty()) further = without_turned(joined(found, further), found.size(), pose, pair.voxel);
+        pose = close_gaps(pair, joined(links, further), centre, loose, pose);
         if (separation(pair.moving.view(), before, pose) < 0.03F * pair.voxel) break;
     }
     return {pose, describe_fit(pair, std::move(links), further, pose)};

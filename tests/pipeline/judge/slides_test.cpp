@@ -1,12 +1,15 @@
 // A straight tunnel, where only a few things fix the slide along it.
 #include <gtest/gtest.h>
 
+#include "base/statistics.hpp"
 #include "pipeline/judge/contest.hpp"
 #include "pipeline/judge/evidence.hpp"
 #include "pipeline/judge/relief.hpp"
 #include "pipeline/judge/rivals.hpp"
 #include "pipeline/prepared.hpp"
+#include "pipeline/refine/face_links.hpp"
 #include "pipeline/refine/fine_fit.hpp"
+#include "pipeline/refine/fit_links.hpp"
 
 namespace gravreg::test {
 namespace {
@@ -97,7 +100,7 @@ TEST_F(Tunnel, RibsSeenFromOppositeSidesDoNotPullTheScansAlongIt) {
         EXPECT_LT(error_of(fit_finely(pair_, slid_by(shift)).pose), 0.002) << shift;
 }
 
-TEST(TunnelWithSmallCabinets, FacesThatTheSamplesMissStillHoldTheFit) {
+TEST(TunnelWithSmallCabinets, TheEndsThatBothScannersSeeMeasureTheSlide) {
     Room tunnel{120, {}};
     for (const double x : {41.0, 45.0, 74.0, 78.0}) tunnel.things.push_back({{x, 0, 1}, {x + 0.5, 0.4, 1.5}});
     for (const double x : {43.0, 47.0, 72.0, 76.0}) tunnel.things.push_back({{x, 6.6, 2}, {x + 0.5, 7, 2.5}});
@@ -108,10 +111,17 @@ TEST(TunnelWithSmallCabinets, FacesThatTheSamplesMissStillHoldTheFit) {
     const Settings settings;
     const Pair pair(moving->model(), fixed->model(), settings);
     const Pose truth = fixed->file_from_local().inverse() * moving->file_from_local();
-    for (const double shift : {-0.03, 0.03}) {
-        const Pose pose = fit_finely(pair, Eigen::Translation3d(shift, 0, 0) * truth).pose;
-        EXPECT_LT(separation(pair.moving.view(), pose, truth), 0.002) << shift;
+    const Pose slid = Eigen::Translation3d(0.03, 0, 0) * truth;
+    std::map<long, std::vector<double>> gaps;  // by the end's place along the tunnel, in decimetres
+    for (const PatchLink& link : find_face_links(pair, slid, Vector6d::Unit(3), Eigen::Vector3d::Zero())) {
+        const double along = (fixed->file_from_local() * link.fixed.centre.cast<double>()).x();
+        gaps[std::lround(10 * along)].push_back(gap_of(link, slid) / link.normal.x());
     }
+    for (const long end : {455, 475, 720, 740}) {
+        ASSERT_GE(gaps[end].size(), 3U) << end;
+        EXPECT_NEAR(quantile(gaps[end], 0.5), 0.03, 0.001) << end;
+    }
+    for (const long hidden : {450, 470, 725, 745}) EXPECT_EQ(gaps.count(hidden), 0U) << hidden;
 }
 
 }  // namespace

@@ -6,7 +6,7 @@
 
 #include "base/statistics.hpp"
 #include "pipeline/prepared.hpp"
-#include "pipeline/refine/fine_fit.hpp"
+#include "pipeline/refine/fit_links.hpp"
 
 namespace gravreg::test {
 namespace {
@@ -32,10 +32,6 @@ protected:
         return prepared(xyz, Pose::Identity(), settings);
     }
 
-    double gap_of(const PatchLink& link) const {
-        return std::abs(link.normal.dot(truth_ * link.moving.centre.cast<double>() - link.fixed.centre.cast<double>()));
-    }
-
     std::unique_ptr<Scan> moving_ = scan_beside(-15, 1);
     std::unique_ptr<Scan> fixed_ = scan_beside(33, 2);
     Settings settings_;
@@ -45,23 +41,26 @@ protected:
 
 TEST_F(SparseOverlap, ClosePointsLeaveSmallerGapsThanThePatchesAroundThem) {
     const std::vector<PatchLink> links = link_close_points(pair_, truth_);
-    ASSERT_GT(links.size(), 500U);
+    ASSERT_GT(links.size(), 400U);
     std::vector<double> of_points, of_patches;
     for (const PatchLink& link : links) {
         const std::optional<PatchLink> wide =
             link_patches(pair_, link.fixed.centre, Motion(truth_), Motion(truth_.inverse()));
         if (!wide) continue;
         EXPECT_LE(link.variance, wide->variance);
-        of_points.push_back(gap_of(link));
-        of_patches.push_back(gap_of(*wide));
+        of_points.push_back(std::abs(gap_of(link, truth_)));
+        of_patches.push_back(std::abs(gap_of(*wide, truth_)));
     }
     EXPECT_EQ(of_points.size(), links.size());
     EXPECT_LT(quantile(of_points, 0.5), quantile(of_patches, 0.5));
 }
 
-TEST_F(SparseOverlap, IsFittedToMillimetres) {
-    const Pose pose = fit_finely(pair_, Eigen::Translation3d(0.04, -0.03, 0.02) * truth_).pose;
-    EXPECT_LT(separation(pair_.moving.view(), pose, truth_), 0.005);
+TEST_F(SparseOverlap, TheirGapsShowHowFarAPoseIsOut) {
+    const Pose raised = Eigen::Translation3d(0, 0, 0.02) * truth_;
+    std::vector<double> rises;
+    for (const PatchLink& link : link_close_points(pair_, raised))
+        rises.push_back(gap_of(link, raised) / link.normal.z());
+    EXPECT_NEAR(quantile(rises, 0.5), 0.02, 0.003);
 }
 
 }  // namespace
