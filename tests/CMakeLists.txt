@@ -1,6 +1,11 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
+add_library(test_places STATIC support/places.cpp)
+target_include_directories(test_places PUBLIC ${PROJECT_SOURCE_DIR}/tests)
+target_compile_definitions(test_places PRIVATE
+    GRAVREG_SOURCE_DIR="${PROJECT_SOURCE_DIR}" GRAVREG_PROGRAM="$<TARGET_FILE:gravreg_program>")
+
 # gravreg_add_test(NAME SOURCES file... LIBRARIES target...) adds the GoogleTest program NAME_tests.
 # A build without PCL leaves out the files that include its headers.
 function(gravreg_add_test name)
@@ -16,12 +21,9 @@ function(gravreg_add_test name)
     endif()
     add_executable(${name}_tests ${ARG_SOURCES})
     set_target_properties(${name}_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
-    target_include_directories(${name}_tests PRIVATE ${PROJECT_SOURCE_DIR}/tests)
-    target_compile_definitions(${name}_tests PRIVATE
-        GRAVREG_SOURCE_DIR="${PROJECT_SOURCE_DIR}" GRAVREG_PROGRAM="$<TARGET_FILE:gravreg_program>")
     # Test code gains little from the optimiser, and compiles faster with less of it.
     target_compile_options(${name}_tests PRIVATE -O1)
-    target_link_libraries(${name}_tests PRIVATE ${ARG_LIBRARIES} GTest::gtest_main)
+    target_link_libraries(${name}_tests PRIVATE ${ARG_LIBRARIES} test_places GTest::gtest_main)
     gtest_discover_tests(${name}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
 endfunction()
 

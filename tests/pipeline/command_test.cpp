@@ -73,7 +73,7 @@ TEST_F(RegisterCommand, GivesTheSameBitsOnAnyThreadsAndWithoutSimd) {
     const Pose one = run({"--threads", "1"}).pose();
     EXPECT_EQ(run({"--threads", "3"}).pose(), one);
     const ProgramResult portable =
-        run_command({"env", "GRAVREG_SIMD=off", GRAVREG_PROGRAM, "register", source, target, "--json"});
+        run_command({"env", "GRAVREG_SIMD=off", program_path(), "register", source, target, "--json"});
     const Registered done{portable.status, nlohmann::json::parse(portable.out), portable.err};
     EXPECT_EQ(done.json.at("simd"), false);
     EXPECT_EQ(done.pose(), one);

@@ -38,7 +38,7 @@ inline bool kill_once_written(const std::string& command, const fs::path& input,
     const std::string script =
         "\"$0\" \"$1\" \"$2\" -o \"$3\" & "
         "until compgen -G \"$4\" || ! kill -0 $!; do sleep 0.002; done; kill -9 $!; wait $!";
-    return run_command({"bash", "-c", script, GRAVREG_PROGRAM, command, input, output, pattern}).status == 128 + 9;
+    return run_command({"bash", "-c", script, program_path(), command, input, output, pattern}).status == 128 + 9;
 }
 
 /// Makes each record under `folder` look like one of the first judge, which named no judge. Returns their number.

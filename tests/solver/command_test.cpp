@@ -97,9 +97,9 @@ TEST_F(SolveCommand, TakesGravityAsRegisterDoes) {
 
 TEST_F(SolveCommand, TheEnvironmentSwitchesSimdOff) {
     const std::string path = write(make_matches({500, 0.9}));
-    const json portable = json::parse(
-        test::run_command({"env", "GRAVREG_SIMD=off", GRAVREG_PROGRAM, "solve", path, "--threshold=0.025", "--json"})
-            .out);
+    const json portable = json::parse(test::run_command({"env", "GRAVREG_SIMD=off", test::program_path(), "solve", path,
+                                                         "--threshold=0.025", "--json"})
+                                          .out);
     EXPECT_EQ(portable["simd"], false);
     EXPECT_EQ(portable["transform"], run_json({path})["transform"]);
 }

@@ -11,6 +11,8 @@
 #include <string>
 #include <string_view>
 
+#include "support/places.hpp"
+
 namespace gravreg::test {
 
 /// Creates the folders above `path` too.
@@ -58,7 +60,7 @@ private:
 
 /// A file of the project, such as "data/README.md".
 inline std::filesystem::path source_path(const std::filesystem::path& name) {
-    return std::filesystem::path(GRAVREG_SOURCE_DIR) / name;
+    return std::filesystem::path(source_folder()) / name;
 }
 
 /// A file of the real data, which is not part of the project: under $GRAVREG_SHARED, or else ../shared.

@@ -45,7 +45,7 @@ inline ProgramResult run_command(std::vector<std::string> words) {
 
 /// Runs the gravreg program of this build.
 inline ProgramResult run_program(std::vector<std::string> arguments) {
-    arguments.insert(arguments.begin(), GRAVREG_PROGRAM);
+    arguments.insert(arguments.begin(), program_path());
     return run_command(std::move(arguments));
 }
 

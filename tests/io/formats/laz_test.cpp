@@ -161,7 +161,7 @@ TEST_F(Laz, MergesScansAsLasDoes) {
 TEST_F(Laz, WithoutTheLibrarySaysWhatToInstall) {
     converted(LasSample().bytes(four_points()), "a.laz");
     const auto run = [&](Names words) {
-        words.insert(words.begin(), {"env", "GRAVREG_LASZIP=" + (folder / "none.so").string(), GRAVREG_PROGRAM});
+        words.insert(words.begin(), {"env", "GRAVREG_LASZIP=" + (folder / "none.so").string(), program_path()});
         return run_command(words);
     };
     for (const ProgramResult& result :
