@@ -204,14 +204,18 @@ bool StepJudge::meet_twin_elsewhere(const Forest& forest, Step& step) {
     for (const Option& option : options_) {
         const IndexPair& scans = option.join.scans;
         if (option.pair_score < kThreshold || is_a_side(scans.first) == is_a_side(scans.second)) continue;
-        // It is a twin if the one side takes it about as readily, and the two sides together refute it.
-        const double together = score_of(evidence_.weigh(joined, option.join));
-        if (together >= kThreshold) continue;
+        // It is a twin if the one side takes it about as readily, and the two sides together refute it. Where twins are
+        // known to occur, it is enough that they no longer prove it, or that it would then share a spot.
+        const GroupEvidence with_both = evidence_.weigh(joined, option.join);
+        const double together = score_of(with_both);
+        const bool stacks = has_twins_ && stacking_doubt(with_both) > 0;
+        if (together >= kThreshold && !stacks) continue;
         const Step twin = weigh(forest, option.join);
-        const double alone = score_of(twin.evidence), margin = step.score - twin.score;
+        const double alone = score_of(twin.evidence);
+        const bool refuted = together < (has_twins_ ? std::min<double>(alone - kThreshold, kThreshold) : -kThreshold);
+        if (!refuted && (!stacks || stacking_doubt(twin.evidence) > 0)) continue;
+        const double margin = step.score - twin.score + (refuted ? 0 : kSameSpotCost);
         if (alone < kThreshold || margin >= kThreshold || is_outranked(twin, step)) continue;
-        // Where twins are known to occur, it is enough that they no longer prove it.
-        if (together >= (has_twins_ ? alone - kThreshold : -kThreshold)) continue;
         // Nor is it one if its two groups would rather join in another way.
         if (!is_same_way(forest, best_step(forest, scans).join, option.join)) continue;
         step.margin = margin;
