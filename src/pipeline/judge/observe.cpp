@@ -109,17 +109,13 @@ public:
                                              onto_.scanner() != nullptr ? sights_[i].range : 0, voxel_);
             if (near != Observation::kUnobserved) observations[i] = near;
         }
-        for (std::size_t i = 0; i < count; ++i) {
-            if (observations[i] == Observation::kSeenThrough &&
-                (samples[i].reflector != 0 || from_.may_be_image(samples[i].point))) {
-                observations[i] = Observation::kUnobserved;
-            }
-        }
     }
 
 private:
+    /// Nothing can contradict an image.
     bool conflicts(const Moved& moved) const {
-        return onto_.free_space && is_seen_through(moved, *onto_.free_space, voxel_);
+        return onto_.free_space && is_seen_through(moved, *onto_.free_space, voxel_) && moved.sample.reflector == 0 &&
+               !from_.may_be_image(moved.sample.point);
     }
 
     const View& from_;

@@ -20,7 +20,7 @@ bool is_flat_across(const PointIndex& index, const Eigen::Vector3f& place, float
     return spread.count >= kLeastNeighbours && way.dot(covariance * way) < kMostAlong * covariance.trace();
 }
 
-/// Tries the voxels of one scan on the surfaces of the other.
+/// Tries the voxels of one scan on the surfaces of the other. Both must have a scanner.
 class FaceFinder {
 public:
     FaceFinder(const Pair& pair, const Pose& pose, bool of_moving, const Vector6d& motion,
@@ -30,6 +30,7 @@ public:
           own_(of_moving ? pair.moving : pair.fixed),
           other_(of_moving ? pair.fixed : pair.moving),
           level_(own_.pyramid().at(pair.voxel)),
+          near_(other_.pyramid().at(pair.voxel)),
           forward_(pose),
           backward_(pose.inverse()),
           motion_(motion),
@@ -44,8 +45,7 @@ public:
         const Eigen::Vector3d way = (motion_.head<3>().cross(arm) + motion_.tail<3>()).normalized();
         const Eigen::Vector3d turned = backward_.turn.cast<double>() * way;
         if (!is_far_and_same_side(point, there, of_moving_ ? turned : way, of_moving_ ? way : turned)) return {};
-        const Level& near = other_.pyramid().at(pair_.voxel);
-        if (!is_flat_across(*near.index, there, kPatchVoxels * near.voxel, of_moving_ ? way : turned)) return {};
+        if (!is_flat_across(*near_.index, there, kPatchVoxels * near_.voxel, of_moving_ ? way : turned)) return {};
         Eigen::Vector3f own[GK_PICKS];
         own_.pyramid().own_points(level_, id, own);
         std::optional<PatchLink> link = link_point(pair_, own[0], of_moving_, forward_, backward_);
@@ -57,10 +57,8 @@ private:
     /// Whether the own scanner is the further one, and both stand before the same face. Each has its own frame.
     bool is_far_and_same_side(const Eigen::Vector3f& point, const Eigen::Vector3f& there,
                               const Eigen::Vector3d& own_way, const Eigen::Vector3d& other_way) const {
-        const RangeImage *own = own_.view().scanner(), *other = other_.view().scanner();
-        if (own == nullptr || other == nullptr) return false;
-        const Eigen::Vector3d own_ray = (point - own->viewpoint()).cast<double>();
-        const Eigen::Vector3d other_ray = (there - other->viewpoint()).cast<double>();
+        const Eigen::Vector3d own_ray = (point - own_.view().scanner()->viewpoint()).cast<double>();
+        const Eigen::Vector3d other_ray = (there - other_.view().scanner()->viewpoint()).cast<double>();
         return own_ray.squaredNorm() > other_ray.squaredNorm() && own_ray.dot(own_way) * other_ray.dot(other_way) > 0;
     }
 
@@ -69,6 +67,7 @@ private:
     const ScanModel& own_;
     const ScanModel& other_;
     const Level& level_;
+    const Level& near_;  ///< the other scan's
     Motion forward_, backward_;
     const Vector6d& motion_;
     const Eigen::Vector3d& centre_;
@@ -78,6 +77,7 @@ private:
 
 std::vector<PatchLink> find_face_links(const Pair& pair, const Pose& pose, const Vector6d& motion,
                                        const Eigen::Vector3d& centre) {
+    if (pair.moving.view().scanner() == nullptr || pair.fixed.view().scanner() == nullptr) return {};
     std::vector<PatchLink> links;
     for (const bool of_moving : {true, false}) {
         const FaceFinder finder(pair, pose, of_moving, motion, centre);
