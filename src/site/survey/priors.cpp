@@ -148,6 +148,32 @@ bool Priors::continues_walk(const Forest& forest, const Join& join) const {
     return continues;
 }
 
+std::size_t Priors::opening(const Forest& forest, const Join& join) const {
+    const auto first_place = [&](std::size_t scan) {
+        std::size_t first = places_[scan];
+        for (const std::size_t member : forest.members(scan)) first = std::min(first, places_[member]);
+        return first;
+    };
+    return std::max(first_place(join.scans.first), first_place(join.scans.second));
+}
+
+bool Priors::is_sequel(const Forest& forest, const Join& join) const {
+    const std::size_t place = opening(forest, join);
+    for (std::size_t back = 1; back <= std::min(place, kOrderWindow); ++back) {
+        if (forest.groups({order_[place], order_[place - back]}) == forest.groups(join.scans)) return true;
+    }
+    return false;
+}
+
+double Priors::odds_against(const Forest& forest, const Join& join, const Join& twin) const {
+    const bool leads = is_sequel(forest, join);
+    if (!order_holds_ || leads == is_sequel(forest, twin)) return 0;
+    // Where two groups vie for one place, the wrong one there breaks the walk twice: for itself, and for the other.
+    const double breaks = opening(forest, join) == opening(forest, twin) ? 1 : 2;
+    const double further = std::max(breaks * kOrderOdds - odds(forest, leads ? join : twin), 0.0);
+    return leads ? further : -further;
+}
+
 bool Priors::breaks_walk(const Forest& forest, std::size_t scan) const {
     const auto is_earlier = [&](std::size_t other) { return places_[other] < places_[scan]; };
     const auto joins_earlier = [&](std::size_t number) {

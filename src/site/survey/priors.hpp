@@ -15,6 +15,8 @@ public:
     std::size_t steps_apart(const IndexPair& scans) const;
     /// The order falls into stretches whose scans fit in memory together. This is the number of a pair's later one.
     std::size_t stretch_of(const IndexPair& scans) const;
+    /// The place in the order at which the later of a join's groups begins.
+    std::size_t opening(const Forest& forest, const Join& join) const;
     /// While it holds, a station is expected in sight of one that was set up shortly before it.
     void trust_order(bool holds) { order_holds_ = holds; }
     /// Whether the joins so far show that the scans were taken in their order.
@@ -33,11 +35,17 @@ public:
     double odds(const Join& join) const;
     /// By their whole groups.
     double odds(const Forest& forest, const Join& join) const;
+    /// For a join against a twin that excludes it and has another two groups, beyond their own odds. After a dead end,
+    /// a walk goes on from a station that it has passed, so each group is expected to hang on that of the scans just
+    /// before its first. That says nothing of where, and so nothing of two ways to join the same groups.
+    double odds_against(const Forest& forest, const Join& join, const Join& twin) const;
     /// Whether the scan's group has earlier stations, and yet none of them is joined to it or in sight of it.
     bool breaks_walk(const Forest& forest, std::size_t scan) const;
 
 private:
     bool is_given(const Join& join) const;
+    /// Whether one of the scans just before its opening is in the other group.
+    bool is_sequel(const Forest& forest, const Join& join) const;
     /// Whether the join brings some station in sight of a recent one, which it was not before.
     bool continues_walk(const Forest& forest, const Join& join) const;
 

@@ -214,7 +214,8 @@ bool StepJudge::meet_twin_elsewhere(const Forest& forest, Step& step) {
         const double alone = score_of(twin.evidence);
         const bool refuted = together < (has_twins_ ? std::min<double>(alone - kThreshold, kThreshold) : -kThreshold);
         if (!refuted && (!stacks || stacking_doubt(twin.evidence) > 0)) continue;
-        const double margin = step.score - twin.score + (refuted ? 0 : kSameSpotCost);
+        const double margin =
+            step.score - twin.score + priors_.odds_against(forest, join, twin.join) + (refuted ? 0 : kSameSpotCost);
         if (alone < kThreshold || margin >= kThreshold || is_outranked(twin, step)) continue;
         // Nor is it one if its two groups would rather join in another way.
         if (!is_same_way(forest, best_step(forest, scans).join, option.join)) continue;

@@ -25,12 +25,13 @@ bool Widening::search_more() {
     });
 }
 
-std::set<std::size_t> Widening::twins() const {
+std::set<std::size_t> Widening::twins(bool looking_back) const {
     std::set<std::size_t> groups;
     for (const Step& step : assembly_.refused_steps()) {
         if (step.rivals.empty()) continue;
         for (const std::size_t scan : {step.join.scans.first, step.join.scans.second}) {
-            if (forest_.members(scan).size() == 1) groups.insert(forest_.group(scan));
+            if (forest_.members(scan).size() > 1) continue;
+            if (!looking_back || priors_.order()[priors_.opening(forest_, step.join)] == scan) groups.insert(scan);
         }
     }
     return groups;
@@ -52,7 +53,7 @@ std::set<IndexPair> Widening::pairs_of(Turn& turn) {
     };
     // All others look for one group, which need not look for them.
     const bool looks_back = turn.choice <= Choice::kWayBack;
-    std::set<std::size_t> done = twins();
+    std::set<std::size_t> done = twins(looks_back);
     done.insert(forest_.group(looks_back ? order.front() : *std::max_element(order.begin(), order.end(), smaller)));
     std::set<IndexPair> pairs;
     for (std::size_t place = 0; place < order.size(); ++place) {

@@ -31,8 +31,9 @@ private:
         std::map<std::size_t, std::size_t> sizes = {};  ///< of the groups when they had it, by their first scans
     };
 
-    /// The lone scans that fit in several places. More pairs would only find more.
-    std::set<std::size_t> twins() const;
+    /// The lone scans that fit in several places. More pairs would only find more. But one that fits only by later
+    /// scans has yet to look back.
+    std::set<std::size_t> twins(bool looking_back) const;
     std::size_t size_of_groups(const std::vector<std::size_t>& scans) const;
     /// For each group that has not had this turn, or has doubled since. For the way back, the groups along it count.
     std::set<IndexPair> pairs_of(Turn& turn);

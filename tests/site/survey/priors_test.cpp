@@ -83,6 +83,49 @@ TEST_F(WalkOfFour, ItBreaksAtAStationThatOnlyLaterOnesLeadTo) {
     for (std::size_t scan = 0; scan < 4; ++scan) EXPECT_EQ(priors_.breaks_walk(forest_, scan), scan == 2) << scan;
 }
 
+/// Three storeys of five stations, not yet joined to each other. The first of each stands far from the last before it.
+class ThreeGroups : public testing::Test {
+protected:
+    ThreeGroups() {
+        priors_.trust_order(true);
+        for (std::size_t scan = 0; scan < stations_.size(); ++scan) {
+            if (scan % 5 != 0) forest_.add({{scan, scan - 1}, ahead(4)});
+        }
+    }
+
+    double odds_against(const Join& join, const Join& twin) const {
+        const double further = priors_.odds_against(forest_, join, twin);
+        EXPECT_EQ(priors_.odds_against(forest_, twin, join), -further);
+        return priors_.odds(forest_, join) - priors_.odds(forest_, twin) + further;
+    }
+
+    std::vector<Station> stations_ = stations_seeing(15, 5);
+    Steering steering_;
+    Priors priors_{stations_, steering_};
+    Forest forest_{15};
+    const Join second_on_first_{{5, 0}, ahead(-30)};
+    const Join third_on_first_{{10, 0}, ahead(-30)};
+    const Join third_on_second_{{10, 5}, ahead(-30)};
+};
+
+TEST_F(ThreeGroups, AGroupIsExpectedOnTheOneThatWasScannedJustBeforeIt) {
+    EXPECT_EQ(odds_against(third_on_second_, third_on_first_), kOrderOdds);
+    EXPECT_EQ(odds_against(third_on_second_, second_on_first_), 0);
+    priors_.trust_order(false);
+    EXPECT_EQ(odds_against(third_on_second_, third_on_first_), 0);
+}
+
+TEST_F(ThreeGroups, OneThatTakesTheOthersPlaceBreaksTheWalkForBoth) {
+    EXPECT_EQ(odds_against(second_on_first_, third_on_first_), 2 * kOrderOdds);
+}
+
+TEST_F(ThreeGroups, SightOfARecentStationIsNeitherCountedTwiceNorLost) {
+    const Join in_sight{{10, 9}, ahead(4)};
+    ASSERT_EQ(priors_.odds(forest_, in_sight), kOrderOdds);
+    EXPECT_EQ(odds_against(in_sight, third_on_first_), kOrderOdds);
+    EXPECT_EQ(odds_against(in_sight, second_on_first_), kOrderOdds);
+}
+
 TEST(Order, ToAndFroShowsOnlyOnceEnoughOfTheSiteIsJoined) {
     const std::vector<Station> stations = stations_seeing(8, 5);
     const Steering steering;
