@@ -4,19 +4,12 @@
 #include "site/survey/site_constants.hpp"
 
 namespace gravreg::site {
+namespace {
 
-void ScanLibrary::Shelf::touch(const std::shared_ptr<const void>& item, std::size_t bytes) {
-    constexpr std::size_t kLeastItems = 2;
-    const std::lock_guard lock(mutex_);
-    items_.remove_if([&](const auto& entry) { return entry.first == item; });
-    items_.emplace_front(item, bytes);
-    std::size_t total = 0;
-    for (const auto& entry : items_) total += entry.second;
-    while (items_.size() > most_items_ || (total > most_bytes_ && items_.size() > kLeastItems)) {
-        total -= items_.back().second;
-        items_.pop_back();
-    }
-}
+/// On the shelf, where a view takes one: about as their sizes are on sparse scans.
+constexpr std::size_t kScanPlaces = 5;
+
+}  // namespace
 
 ScanLibrary::ScanLibrary(const std::vector<ScanFile>& files, const SurveyStore& store, Settings settings,
                          std::size_t most_bytes)
@@ -24,8 +17,7 @@ ScanLibrary::ScanLibrary(const std::vector<ScanFile>& files, const SurveyStore& 
       store_(store),
       settings_(std::move(settings)),
       slots_(files.size()),
-      scans_(kScansAtHand, most_bytes / 4 * 3),
-      views_(2 * kScansAtHand, most_bytes / 4) {}
+      shelf_({kScansAtHand * (kScanPlaces + 1), most_bytes}) {}
 
 std::shared_ptr<const Scan> ScanLibrary::read(std::size_t scan) {
     ++reads_;
@@ -40,7 +32,7 @@ std::shared_ptr<const Scan> ScanLibrary::read(std::size_t scan) {
                      [&](std::ostream& out) { pack_view(loaded->model().view(), store_.stamp(scan), out); });
     slots_[scan].view = loaded->model().shared_view();
     slots_[scan].scan = loaded;
-    scans_.touch(loaded, loaded->memory_bytes());
+    shelf_.touch(loaded, {kScanPlaces, loaded->memory_bytes()});
     return loaded;
 }
 
@@ -85,7 +77,7 @@ std::shared_ptr<const Scan> ScanLibrary::scan(std::size_t scan) {
     }
     if (!held) return read(scan);
     slots_[scan].scan = held;
-    scans_.touch(held, held->memory_bytes());
+    shelf_.touch(held, {kScanPlaces, held->memory_bytes()});
     return held;
 }
 
@@ -93,7 +85,7 @@ std::shared_ptr<const View> ScanLibrary::view(std::size_t scan) {
     const std::lock_guard lock(slots_[scan].mutex);
     std::shared_ptr<const View> held = stored_view(scan);
     if (!held) held = read(scan)->model().shared_view();
-    views_.touch(held, held->memory_bytes());
+    shelf_.touch(held, {1, held->memory_bytes()});
     return held;
 }
 

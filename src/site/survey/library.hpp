@@ -2,9 +2,9 @@
 #pragma once
 
 #include <atomic>
-#include <list>
 #include <mutex>
 
+#include "site/survey/shelf.hpp"
 #include "site/survey/store.hpp"
 
 namespace gravreg::site {
@@ -30,19 +30,6 @@ public:
     std::size_t reads() const { return reads_; }
 
 private:
-    /// Keeps alive what was used last, within a bound on its number and its bytes.
-    class Shelf {
-    public:
-        Shelf(std::size_t most_items, std::size_t most_bytes) : most_items_(most_items), most_bytes_(most_bytes) {}
-        void touch(const std::shared_ptr<const void>& item, std::size_t bytes);
-
-    private:
-        std::mutex mutex_;
-        std::list<std::pair<std::shared_ptr<const void>, std::size_t>> items_;
-        std::size_t most_items_;
-        std::size_t most_bytes_;
-    };
-
     struct Slot {
         std::recursive_mutex mutex;
         std::weak_ptr<const Scan> scan;
@@ -56,8 +43,7 @@ private:
     const SurveyStore& store_;
     Settings settings_;
     std::vector<Slot> slots_;
-    Shelf scans_;
-    Shelf views_;
+    Shelf shelf_;  ///< one for both, as searches need scans and the joining needs views, in turns
     std::atomic<std::size_t> reads_{0};
 };
 

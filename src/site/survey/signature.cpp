@@ -4,7 +4,6 @@
 #include <cmath>
 #include <functional>
 #include <numeric>
-#include <unordered_map>
 
 #include "site/survey/cell_key.hpp"
 
@@ -20,65 +19,70 @@ constexpr float kRiseSlope = 0.01F;   // and more with length, as scanners are n
 constexpr int kYawBins = 90;
 constexpr std::size_t kAnchorsSummed = 5;
 
-struct Column {
-    std::int64_t x = 0;
-    std::int64_t y = 0;
-    std::vector<float> heights;  ///< in cells
-    Eigen::Vector2f sum = Eigen::Vector2f::Zero();
-};
+using PlanCell = std::pair<std::int64_t, std::int64_t>;
 
 struct Landmark {
     Eigen::Vector3f top;  ///< in cells
     float strength;
 };
 
-using Columns = std::unordered_map<std::uint64_t, Column>;
+struct Column {
+    PlanCell cell;
+    Eigen::Vector3f top;  ///< in cells
+    float filled;         ///< levels of one cell. Unlike a count of points, that hardly depends on range
+};
 
-Columns columns_of(const Points& points, double cell) {
-    Columns columns;
+/// Those that fill two levels or more, in the order of their cells.
+std::vector<Column> columns_of(const Points& points, double cell) {
+    struct Entry {
+        PlanCell cell;
+        Eigen::Vector3f place;  ///< in cells
+    };
+    std::vector<Entry> entries;
+    entries.reserve(points.size());
     for (const Eigen::Vector3f& point : points) {
-        const std::int64_t x = cell_index(point.x(), cell), y = cell_index(point.y(), cell);
-        Column& column = columns[cell_key(x, y, 0)];
-        column.x = x;
-        column.y = y;
-        column.heights.push_back(static_cast<float>(point.z() / cell));
-        column.sum += point.head<2>() / cell;
+        entries.push_back({{cell_index(point.x(), cell), cell_index(point.y(), cell)}, point / cell});
+    }
+    std::stable_sort(entries.begin(), entries.end(), [](const Entry& a, const Entry& b) {
+        return a.cell != b.cell ? a.cell < b.cell : a.place.z() < b.place.z();
+    });
+    std::vector<Column> columns;
+    for (std::size_t first = 0, end = 0; first < entries.size(); first = end) {
+        Eigen::Vector2f sum = entries[first].place.head<2>();
+        float filled = 0;
+        for (end = first + 1; end < entries.size() && entries[end].cell == entries[first].cell; ++end) {
+            sum += entries[end].place.head<2>();
+            const float gap = entries[end].place.z() - entries[end - 1].place.z();
+            if (gap < 3) filled += gap;
+        }
+        sum /= static_cast<float>(end - first);
+        if (filled >= 2)
+            columns.push_back({entries[first].cell, {sum.x(), sum.y(), entries[end - 1].place.z()}, filled});
     }
     return columns;
 }
 
-/// How many levels of one cell the column fills. Unlike a count of points, that hardly depends on range.
-float filled_levels(Column& column) {
-    std::sort(column.heights.begin(), column.heights.end());
+/// The levels filled in the ring of cells two away.
+float filled_around(const std::vector<Column>& columns, const PlanCell& middle) {
+    const auto is_before = [](const Column& column, const PlanCell& cell) { return column.cell < cell; };
     float filled = 0;
-    for (std::size_t i = 1; i < column.heights.size(); ++i) {
-        const float gap = column.heights[i] - column.heights[i - 1];
-        if (gap < 3) filled += gap;
+    for (std::int64_t dx = -2; dx <= 2; ++dx) {
+        const PlanCell first(middle.first + dx, middle.second - 2), last(middle.first + dx, middle.second + 2);
+        for (auto next = std::lower_bound(columns.begin(), columns.end(), first, is_before);
+             next != columns.end() && next->cell <= last; ++next) {
+            if (std::abs(dx) == 2 || std::abs(next->cell.second - middle.second) == 2) filled += next->filled;
+        }
     }
     return filled;
 }
 
 std::vector<Landmark> landmarks_of(const Points& points, double cell) {
-    Columns columns = columns_of(points, cell);
-    std::unordered_map<std::uint64_t, float> fills;
-    for (auto& [key, column] : columns) {
-        const float filled = filled_levels(column);
-        if (filled >= 2) fills[key] = filled;
-    }
+    const std::vector<Column> columns = columns_of(points, cell);
     std::vector<Landmark> candidates;
-    for (const auto& [key, filled] : fills) {
-        const Column& column = columns.at(key);
+    candidates.reserve(columns.size());
+    for (const auto& [at, top, filled] : columns) {
         // A column stands out by what its surroundings lack: along a plain wall, none does.
-        float around = 0;
-        for (int dx = -2; dx <= 2; ++dx) {
-            for (int dy = -2; dy <= 2; ++dy) {
-                if (std::abs(dx) < 2 && std::abs(dy) < 2) continue;
-                const auto found = fills.find(cell_key(column.x + dx, column.y + dy, 0));
-                if (found != fills.end()) around += found->second;
-            }
-        }
-        const Eigen::Vector2f centre = column.sum / column.heights.size();
-        candidates.push_back({{centre.x(), centre.y(), column.heights.back()}, filled * filled / (filled + around)});
+        candidates.push_back({top, filled * filled / (filled + filled_around(columns, at))});
     }
     std::sort(candidates.begin(), candidates.end(), [](const Landmark& a, const Landmark& b) {
         return std::tuple(a.strength, a.top.x(), a.top.y()) > std::tuple(b.strength, b.top.x(), b.top.y());

@@ -70,13 +70,20 @@ bool in_sight(const Station& source, const Station& target, const Pose& pose) {
 }
 
 double same_spot(const Station& source, const Station& target, const Pose& pose) {
-    std::vector<double> ranges;
+    constexpr double kNearerShare = 0.3;
+    const double apart = (pose * source.position - target.position).norm();
+    std::vector<double> squares;
+    squares.reserve(2 * kOutlineSamples);
     for (const Station* station : {&source, &target}) {
         for (const Sample& sample : station->outline.surface.samples) {
-            ranges.push_back((sample.point.cast<double>() - station->position).norm());
+            squares.push_back((sample.point.cast<double>() - station->position).squaredNorm());
         }
     }
-    const double apart = (pose * source.position - target.position).norm(), range = quantile(std::move(ranges), 0.3);
+    // Most are plainly apart, which a count shows far sooner than the quantile.
+    const double least = std::pow(apart / (2 * kSameSpotShare), 2);
+    const auto nearer = std::count_if(squares.begin(), squares.end(), [&](double square) { return square < least; });
+    if (static_cast<double>(nearer) > kNearerShare * static_cast<double>(squares.size()) + 1) return 0;
+    const double range = std::sqrt(quantile(std::move(squares), kNearerShare));
     const double nearness = range > 0 ? std::clamp(2 - apart / (kSameSpotShare * range), 0.0, 1.0) : 0;
     // Two on either side of a wall or a floor may be as near, but see little of the same.
     return nearness > 0 ? nearness * std::min(2 * shared_sight(source, target, pose), 1.0) : 0;
