@@ -14,6 +14,8 @@ constexpr int kWidenings = 4;
 /// Ratios of a neighbourhood's eigenvalues: the least to their sum, and the middle one to the largest.
 constexpr double kMostRoughness = 0.03;
 constexpr double kLeastWidth = 0.1;
+/// Of the usual returns in a voxel at that range: about what a surface gets at two degrees from edge-on.
+constexpr float kLeastReturns = 1.0F / 32;
 constexpr float kUprightCosine = 0.94F;  // 20 degrees
 
 /// Tries wider neighbourhoods where the scan is sparse, or is only a ring of a spinning sensor.
@@ -74,6 +76,23 @@ std::vector<Band> choose_bands(const Pyramid& pyramid, const std::optional<Eigen
     }
 }
 
+/// A ray that an edge splits ends between the edge and what lies behind. In a dense scan those false points join up to
+/// veils, which pass for surfaces but for their few returns: in one band, all real ones get about as many.
+std::vector<std::uint32_t> surface_voxels(const Band& band, const Eigen::Vector3f& viewpoint, bool from_scanner) {
+    const Level& level = *band.level;
+    std::vector<std::uint32_t> ids;
+    std::vector<float> returns;
+    for (std::uint32_t id = 0; id < level.points.size(); ++id) {
+        if (!band.holds(level.points[id] - viewpoint, 0)) continue;
+        ids.push_back(id);
+        returns.push_back(level.counts[id]);
+    }
+    const float least = from_scanner ? kLeastReturns * quantile(std::move(returns), 0.5) : 0;
+    ids.erase(std::remove_if(ids.begin(), ids.end(), [&](std::uint32_t id) { return level.counts[id] < least; }),
+              ids.end());
+    return ids;
+}
+
 /// A sample comes the later, the larger its plane; and clutter, which lands on clutter under many poses, later still.
 void order_samples(Surface& surface) {
     constexpr float kSmallPlane = 30;
@@ -102,9 +121,8 @@ Surface sample_surface(const Pyramid& pyramid, const std::optional<Eigen::Vector
     const Eigen::Vector3f viewpoint = scanner.value_or(Eigen::Vector3f::Zero());
     std::vector<std::pair<const Level*, std::uint32_t>> voxels;
     for (const Band& band : choose_bands(pyramid, scanner)) {
-        const Points& points = band.level->points;
-        for (std::uint32_t id = 0; id < points.size() && voxels.size() < kMostPatches; ++id) {
-            if (band.holds(points[id] - viewpoint, 0)) voxels.emplace_back(band.level, id);
+        for (const std::uint32_t id : surface_voxels(band, viewpoint, scanner.has_value())) {
+            if (voxels.size() < kMostPatches) voxels.emplace_back(band.level, id);
         }
     }
     Surface surface;

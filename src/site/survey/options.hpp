@@ -25,7 +25,7 @@ struct SurveyOptions {
     bool e57 = false;                      ///< also write registered.e57
     std::optional<double> thin;            ///< voxel size for the merged cloud
     io::WriteOptions write;
-    std::size_t cache_bytes = std::size_t{640} << 20;
+    std::size_t cache_bytes = std::size_t{512} << 20;
     Adviser advise;
     Say say;
     /// Draws the report into a file, if set.
