@@ -174,6 +174,10 @@ double Priors::odds_against(const Forest& forest, const Join& join, const Join& 
     return leads ? further : -further;
 }
 
+bool Priors::comes_first(const Forest& forest, const Join& join, const Join& twin) const {
+    return order_holds_ && is_sequel(forest, join) && opening(forest, join) < opening(forest, twin);
+}
+
 bool Priors::breaks_walk(const Forest& forest, std::size_t scan) const {
     const auto is_earlier = [&](std::size_t other) { return places_[other] < places_[scan]; };
     const auto joins_earlier = [&](std::size_t number) {

@@ -218,7 +218,17 @@ bool StepJudge::meet_twin_elsewhere(const Forest& forest, Step& step) {
             step.score - twin.score + priors_.odds_against(forest, join, twin.join) + (refuted ? 0 : kSameSpotCost);
         if (alone < kThreshold || margin >= kThreshold || is_outranked(twin, step)) continue;
         // Nor is it one if its two groups would rather join in another way.
-        if (!is_same_way(forest, best_step(forest, scans).join, option.join)) continue;
+        const Step best = best_step(forest, scans);
+        if (!is_same_way(forest, best.join, option.join)) continue;
+        // Or, if it was scanned later, about as readily in a way that leaves the step its place.
+        const auto leaves_room = [&](const Join& way) {
+            const GroupEvidence evidence = evidence_.weigh(joined, way);
+            return score_of(evidence) >= kThreshold && stacking_doubt(evidence) == 0;
+        };
+        if (priors_.comes_first(forest, join, option.join) &&
+            std::any_of(best.rivals.begin(), best.rivals.end(), leaves_room)) {
+            continue;
+        }
         step.margin = margin;
         step.rivals.insert(step.rivals.begin(), option.join);
         return true;

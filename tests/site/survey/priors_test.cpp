@@ -126,6 +126,14 @@ TEST_F(ThreeGroups, SightOfARecentStationIsNeitherCountedTwiceNorLost) {
     EXPECT_EQ(odds_against(in_sight, second_on_first_), kOrderOdds);
 }
 
+TEST_F(ThreeGroups, OnlyAnEarlierStepOfTheWalkComesFirst) {
+    EXPECT_TRUE(priors_.comes_first(forest_, second_on_first_, third_on_second_));
+    EXPECT_FALSE(priors_.comes_first(forest_, third_on_second_, second_on_first_));
+    EXPECT_FALSE(priors_.comes_first(forest_, third_on_second_, third_on_first_));
+    priors_.trust_order(false);
+    EXPECT_FALSE(priors_.comes_first(forest_, second_on_first_, third_on_second_));
+}
+
 TEST(Order, ToAndFroShowsOnlyOnceEnoughOfTheSiteIsJoined) {
     const std::vector<Station> stations = stations_seeing(8, 5);
     const Steering steering;
