@@ -6,8 +6,8 @@
 namespace gravreg::site {
 namespace {
 
-/// On the shelf, where a view takes one: about as their sizes are on sparse scans.
-constexpr std::size_t kScanPlaces = 5;
+/// On the shelf, where a view takes one. A scan is larger than that, but the heap keeps much of what views have had.
+constexpr std::size_t kScanPlaces = 3;
 
 }  // namespace
 
@@ -17,7 +17,7 @@ ScanLibrary::ScanLibrary(const std::vector<ScanFile>& files, const SurveyStore& 
       store_(store),
       settings_(std::move(settings)),
       slots_(files.size()),
-      shelf_({kScansAtHand * (kScanPlaces + 1), most_bytes}) {}
+      shelf_({kScansAtHand * kScanPlaces, most_bytes}) {}
 
 std::shared_ptr<const Scan> ScanLibrary::read(std::size_t scan) {
     ++reads_;
@@ -83,8 +83,12 @@ std::shared_ptr<const Scan> ScanLibrary::scan(std::size_t scan) {
 
 std::shared_ptr<const View> ScanLibrary::view(std::size_t scan) {
     const std::lock_guard lock(slots_[scan].mutex);
+    if (const std::shared_ptr<const Scan> whole = slots_[scan].scan.lock()) {
+        shelf_.touch(whole, {kScanPlaces, whole->memory_bytes()});
+        return whole->model().shared_view();
+    }
     std::shared_ptr<const View> held = stored_view(scan);
-    if (!held) held = read(scan)->model().shared_view();
+    if (!held) return read(scan)->model().shared_view();
     shelf_.touch(held, {1, held->memory_bytes()});
     return held;
 }
