@@ -217,16 +217,19 @@ private:
         return best;
     }
 
-    /// Most rays pass a pane, so each patch behind it is an image or not by itself.
+    /// Most rays pass a pane, so each patch behind it is an image or not by itself. Only one that shows itself real is
+    /// taken for real: an image may be too sparse to tell, or show what the scanner cannot see.
     std::vector<Sample*> images_among(const Wall& pane, const std::vector<Sample*>& behind, float faint) const {
+        const auto is_beyond = [&](const Sample* sample) { return pane.height_of(sample->point - scanner_) < -slack_; };
         std::vector<int> votes(surface_.patches);
         for (const Sample* sample : behind) {
-            if (!sample->solid || pane.height_of(sample->point - scanner_) > -slack_) continue;
+            if (!sample->solid || !is_beyond(sample)) continue;
             votes[sample->patch] += density_at(*sample) < faint ? bears_out(pane, *sample) : -1;
         }
         std::vector<Sample*> images;
-        std::copy_if(behind.begin(), behind.end(), std::back_inserter(images),
-                     [&](const Sample* sample) { return votes[sample->patch] > 0; });
+        std::copy_if(behind.begin(), behind.end(), std::back_inserter(images), [&](const Sample* sample) {
+            return votes[sample->patch] > 0 || (votes[sample->patch] == 0 && is_beyond(sample));
+        });
         return images;
     }
 

@@ -61,10 +61,13 @@ TEST(Mirrors, DoNotConflictWithTheRoomBehindThem) {
 }
 
 /// One ray in ten through the opening is reflected at x = `pane`. The others go on to a far wall.
-std::unique_ptr<Scan> scan_with_window(double pane) {
+std::unique_ptr<Scan> scan_with_window(double pane, const Box& box = kCupboard) {
     const Place scanner{4, 2, 1.5};
-    const Xyz inside = Room{6, {kCupboard}}.scan(scanner[0], scanner[1], 0.2);
-    const Room both{2 * pane, {kCupboard, {{2 * pane - 4.5, 5.5, 0}, {2 * pane - 3.5, 7, 2}}}};
+    const Xyz inside = Room{6, {box}}.scan(scanner[0], scanner[1], 0.2);
+    Box turned = box;
+    turned.low[0] = 2 * pane - box.high[0];
+    turned.high[0] = 2 * pane - box.low[0];
+    const Room both{2 * pane, {box, turned}};
     const Xyz image = both.scan(scanner[0], scanner[1], 0.2), outside = Room{40}.scan(scanner[0], scanner[1], 0.2);
     std::mt19937 random(1);
     Xyz xyz;
@@ -92,6 +95,20 @@ TEST(Windows, TheImageIsMarkedHoweverDeepThePaneLiesAndWhatIsOutsideIsNot) {
         EXPECT_GT(marked, 0.9 * image) << pane;
         EXPECT_EQ(wrongly, 0) << pane;
     }
+}
+
+// The scanner cannot see the side of the box that faces the window, so nothing bears its image out.
+TEST(Windows, AFaintSurfaceThatCannotBeCheckedCountsAsAnImage) {
+    const auto scan = scan_with_window(6, {{4.8, 4, 0}, {5.2, 5, 2}});
+    int image = 0, marked = 0;
+    for (const Sample& sample : scan->model().samples()) {
+        const Eigen::Vector3d point = scan->file_from_local() * sample.point.cast<double>();
+        if (std::abs(point.x() - 6.8) > 0.01) continue;
+        ++image;
+        marked += sample.reflector != 0 ? 1 : 0;
+    }
+    EXPECT_GT(image, 20);
+    EXPECT_GT(marked, 0.9 * image);
 }
 
 TEST(RangeImages, EachPixelEndsInItsOwnDirection) {
