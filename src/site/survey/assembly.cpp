@@ -74,7 +74,7 @@ void Assembly::take_sure_steps() {
             const IndexPair groups = forest_.groups(surest->join.scans);
             Step step = judge_.best_step(forest_, surest->join.scans);
             if (has_twins() && step.margin >= kThreshold) judge_.meet_twin_elsewhere(forest_, step);
-            if (barred_.count(step.join.scans) != 0) step.margin = std::min(step.margin, 0.0);
+            if (is_barred(step.join.scans)) step.margin = std::min(step.margin, 0.0);
             if (step.margin < kThreshold) {
                 refused_[groups] = step;
                 for (std::size_t i = 0; i < options.size(); ++i) {
@@ -99,7 +99,16 @@ double Assembly::margin_to_stand() const {
 
 void Assembly::note_undone(const IndexPair& scans) {
     // A join that comes back and fails again would go round in circles. It may still be true, so it stays a rival.
-    if (!undone_.insert(scans).second) barred_.insert(scans);
+    if (!undone_.insert(scans).second) barred_[scans] = smaller_side(scans);
+}
+
+std::size_t Assembly::smaller_side(const IndexPair& scans) const {
+    return std::min(forest_.members(scans.first).size(), forest_.members(scans.second).size());
+}
+
+bool Assembly::is_barred(const IndexPair& scans) const {
+    const auto bar = barred_.find(scans);
+    return bar != barred_.end() && smaller_side(scans) < 2 * bar->second;
 }
 
 bool Assembly::undo_doubtful_scans() {
@@ -155,18 +164,41 @@ std::optional<Assembly::Doubt> Assembly::review(const IndexPair& scans) {
     }
     take(before);
     const IndexPair rival = same && !now.rivals.empty() ? now.rivals[0].scans : now.join.scans;
-    return Doubt{scans, rival, has_twin || (!same && now.score >= kThreshold)};
+    return Doubt{rival, has_twin || (!same && now.score >= kThreshold)};
 }
 
-IndexPair Assembly::weakest_join(const Doubt& doubt) const {
-    IndexPair weakest = doubt.join;
-    if (forest_.apart(doubt.rival)) return weakest;
-    const std::vector<std::size_t> loop = forest_.path(doubt.rival.first, doubt.rival.second);
-    for (std::size_t i = 1; i < loop.size(); ++i) {
-        const IndexPair scans = ordered(loop[i - 1], loop[i]);
-        if (taken_.at(scans).score < taken_.at(weakest).score) weakest = scans;
+std::optional<IndexPair> Assembly::weakest_join(const IndexPair& ends, std::optional<IndexPair> weakest) const {
+    if (forest_.apart(ends)) return weakest;
+    const std::vector<std::size_t> path = forest_.path(ends.first, ends.second);
+    for (std::size_t i = 1; i < path.size(); ++i) {
+        const IndexPair scans = ordered(path[i - 1], path[i]);
+        if (!weakest || taken_.at(scans).score < taken_.at(*weakest).score) weakest = scans;
     }
     return weakest;
+}
+
+bool Assembly::undo_blocking_joins() {
+    std::set<IndexPair> blocking;
+    for (const auto& [groups, step] : refused_) {
+        if (step.rivals.empty() || forest_.groups(step.rivals[0].scans) != groups) continue;
+        const Join& rival = step.rivals[0];
+        std::optional<IndexPair> weakest;
+        for (const std::size_t from : {step.join.scans.first, step.join.scans.second}) {
+            for (const std::size_t to : {rival.scans.first, rival.scans.second}) {
+                weakest = weakest_join({from, to}, weakest);
+            }
+        }
+        if (!weakest) continue;
+        const double beaten = taken_.at(*weakest).score - margin_to_stand();
+        Forest rest = forest_;
+        rest.remove(*weakest);
+        if (judge_.both_reach(rest, step.join, rival, std::max<double>(beaten, kThreshold))) blocking.insert(*weakest);
+    }
+    for (const IndexPair& scans : blocking) {
+        take_out(scans);
+        note_undone(scans);
+    }
+    return !blocking.empty();
 }
 
 bool Assembly::undo_doubtful_steps() {
@@ -174,10 +206,10 @@ bool Assembly::undo_doubtful_steps() {
         start_again_among_twins();
         return true;
     }
+    bool any = undo_blocking_joins();
     std::vector<Join> joins = forest_.joins();
     std::stable_sort(joins.begin(), joins.end(),
                      [&](const Join& a, const Join& b) { return stretch_of(a.scans) < stretch_of(b.scans); });
-    bool any = false;
     for (const Join& join : joins) {
         std::optional<Doubt> doubt = taken_.count(join.scans) != 0 ? review(join.scans) : std::nullopt;
         if (!doubt) continue;
@@ -186,7 +218,8 @@ bool Assembly::undo_doubtful_steps() {
             start_again_among_twins();
             return true;
         }
-        const IndexPair weakest = weakest_join(*doubt);
+        // The rival closes a loop, and speaks against every join along it alike.
+        const IndexPair weakest = weakest_join(doubt->rival, join.scans).value_or(join.scans);
         const IndexPair blamed = weakest != join.scans && review(weakest) ? weakest : join.scans;
         take_out(blamed);
         note_undone(blamed);

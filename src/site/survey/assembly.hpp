@@ -30,7 +30,6 @@ public:
 private:
     /// Of a join that the site no longer bears out.
     struct Doubt {
-        IndexPair join;
         IndexPair rival;  ///< the pair that puts its scans elsewhere, if one does
         bool shows_twins;
     };
@@ -52,12 +51,19 @@ private:
     double margin_to_stand() const;
     /// Weighs a join again, as the forest is now. It stays in the forest, or gives way to a more exact form of itself.
     std::optional<Doubt> review(const IndexPair& scans);
-    /// The rival closes a loop, and speaks against every join along it alike.
-    IndexPair weakest_join(const Doubt& doubt) const;
+    /// Of `weakest` and the joins that lead from one end to the other.
+    std::optional<IndexPair> weakest_join(const IndexPair& ends, std::optional<IndexPair> weakest) const;
+    /// A refused step and its rival close a loop. If both hold without the weakest join along it, that one is their
+    /// rival, and must beat one of them.
+    bool undo_blocking_joins();
     bool undo_doubtful_steps();
     /// A scan in the wrong room can have others joined to it, and then none of its joins is doubtful by itself.
     bool undo_doubtful_scans();
     void note_undone(const IndexPair& scans);
+    /// The size of the smaller of the two scans' groups.
+    std::size_t smaller_side(const IndexPair& scans) const;
+    /// A join that failed twice has another try once its smaller side has doubled: what it failed by may be settled.
+    bool is_barred(const IndexPair& scans) const;
 
     Workbench& bench_;
     Priors priors_;
@@ -66,7 +72,7 @@ private:
     std::map<IndexPair, Step> taken_;
     std::map<IndexPair, Step> refused_;  ///< by the groups' first scans
     std::set<IndexPair> undone_;
-    std::set<IndexPair> barred_;
+    std::map<IndexPair, std::size_t> barred_;  ///< undone twice, with the size of the smaller side then
     bool order_was_shown_ = false;
     bool order_abandoned_ = false;
 };

@@ -194,6 +194,15 @@ Step StepJudge::best_step(const Forest& forest, const IndexPair& scans) {
     }
 }
 
+bool StepJudge::both_reach(Forest forest, const Join& first, const Join& second, double score) {
+    for (const Join& join : {first, second}) {
+        const Step step = weigh(forest, join);
+        if (step.score < score || stacking_doubt(step.evidence) > 0) return false;
+        forest.add(join);
+    }
+    return true;
+}
+
 bool StepJudge::meet_twin_elsewhere(const Forest& forest, Step& step) {
     const Join& join = step.join;
     const auto is_a_side = [&](std::size_t scan) {

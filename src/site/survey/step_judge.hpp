@@ -41,6 +41,8 @@ public:
     Step best_step(const Forest& forest, const IndexPair& scans);
     /// Looks for a pair that puts either side of a step on a third group instead, and makes it the gravest rival.
     bool meet_twin_elsewhere(const Forest& forest, Step& step);
+    /// Whether two joins, one taken after the other, each have this score without laying a scan on another.
+    bool both_reach(Forest forest, const Join& first, const Join& second, double score);
     bool is_same_way(const Forest& forest, const Join& a, const Join& b) const;
 
     void save() const { evidence_.save(); }

@@ -8,6 +8,7 @@ Widening::Widening(Workbench& bench, const Assembly& assembly, Likeness& likenes
     : bench_(bench), assembly_(assembly), forest_(assembly.forest()), priors_(assembly.priors()), likeness_(likeness) {
     if (in_order) {
         turns_ = {{Choice::kPromising, kOrderWindow, kCloserLook},
+                  {Choice::kSkipped, kOrderWindow, 1},
                   {Choice::kWayBack, 4, 1},
                   {Choice::kJustBefore, kOrderWindow, kCloserLook},
                   {Choice::kWayBack, 4, 1},  // the likeliest may all have been twins from other storeys
@@ -53,7 +54,7 @@ std::set<IndexPair> Widening::pairs_of(Turn& turn) {
     };
     // All others look for one group, which need not look for them.
     const bool looks_back = turn.choice <= Choice::kWayBack;
-    std::set<std::size_t> done = twins(looks_back);
+    std::set<std::size_t> done = turn.choice == Choice::kSkipped ? std::set<std::size_t>() : twins(looks_back);
     done.insert(forest_.group(looks_back ? order.front() : *std::max_element(order.begin(), order.end(), smaller)));
     std::set<IndexPair> pairs;
     for (std::size_t place = 0; place < order.size(); ++place) {

@@ -17,6 +17,7 @@ public:
 private:
     /// How a group's pairs with the scans outside it are chosen. Up to kWayBack, they look back from its first scan.
     enum class Choice : std::uint8_t {
+        kSkipped,      ///< as kJustBefore, for twins too: a sure pair that led nowhere can have ended their search
         kPromising,    ///< as the next, if the scan is alone or the first search found something
         kJustBefore,   ///< its first scan, with those before it
         kWayBack,      ///< after a dead end, a walk goes on from a station that it has passed: the most alike of those
