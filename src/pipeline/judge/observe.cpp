@@ -27,11 +27,12 @@ public:
         }
     }
 
-    /// Whether the other scanner could see this sample of the own scan.
-    bool is_shared(const Sample& sample) const { return shared_[sample.reflector]; }
+    /// Whether the other scanner could see this sample of the own scan, be it real or not.
+    bool is_shared(const Sample& sample) const { return shared_[static_cast<std::size_t>(std::abs(sample.reflector))]; }
+    bool is_hidden(const Sample& sample) const { return sample.is_image() && !is_shared(sample); }
 
 private:
-    std::array<bool, 256> shared_{true};  ///< by the reflector's number; the first stands for real surfaces
+    std::array<bool, 129> shared_{true};  ///< by the reflector's number; the first stands for real surfaces
 };
 
 bool is_seen_through(const Moved& moved, const RangeImage& free_space, float voxel) {
@@ -88,7 +89,7 @@ public:
         if (onto_.free_space) onto_.free_space->look(places_.data(), count, sights_.data());
         std::size_t facing = 0;
         for (std::size_t i = 0; i < count; ++i) {
-            if (!of_from_.is_shared(samples[i])) continue;
+            if (of_from_.is_hidden(samples[i])) continue;
             const Moved moved{samples[i], places_[i], normals_[i] = motion_.turn * samples[i].normal, sights_[i]};
             if (conflicts(moved)) observations[i] = Observation::kSeenThrough;
             asked_[facing] = moved.place;
@@ -103,18 +104,20 @@ public:
         for (std::size_t k = 0; k < facing; ++k) {
             if (partners_[k] < 0) continue;
             const Sample& partner = onto_.surface.samples[static_cast<std::size_t>(partners_[k])];
-            if (!of_onto_.is_shared(partner)) continue;
+            if (of_onto_.is_hidden(partner)) continue;
             const std::size_t i = askers_[k];
             const Observation near = compare({samples[i], places_[i], normals_[i], sights_[i]}, partner,
                                              onto_.scanner() != nullptr ? sights_[i].range : 0, voxel_);
-            if (near != Observation::kUnobserved) observations[i] = near;
+            if (near == Observation::kUnobserved) continue;
+            const bool shared = of_from_.is_shared(samples[i]) && of_onto_.is_shared(partner);
+            observations[i] = shared ? near : Observation::kUnobserved;
         }
     }
 
 private:
     /// Nothing can contradict an image.
     bool conflicts(const Moved& moved) const {
-        return onto_.free_space && is_seen_through(moved, *onto_.free_space, voxel_) && moved.sample.reflector == 0 &&
+        return onto_.free_space && is_seen_through(moved, *onto_.free_space, voxel_) && !moved.sample.is_image() &&
                !from_.may_be_image(moved.sample.point);
     }
 

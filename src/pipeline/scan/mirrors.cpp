@@ -83,11 +83,11 @@ public:
                 std::vector<Sample*>& list = mirror ? in_mirrors : through_windows;
                 list.insert(list.end(), opening.samples.begin(), opening.samples.end());
             }
-            mark(wall, in_mirrors);
+            if (!in_mirrors.empty()) mark(wall, in_mirrors);
             if (through_windows.empty()) continue;
             const float faint = kMostReflected * density_on(wall);
             if (const std::optional<Wall> pane = find_pane(wall, through_windows, faint)) {
-                mark(*pane, images_among(*pane, through_windows, faint));
+                mark_behind(*pane, through_windows, faint);
             }
         }
     }
@@ -217,9 +217,9 @@ private:
         return best;
     }
 
-    /// Most rays pass a pane, so each patch behind it is an image or not by itself. Only one that shows itself real is
-    /// taken for real: an image may be too sparse to tell, or show what the scanner cannot see.
-    std::vector<Sample*> images_among(const Wall& pane, const std::vector<Sample*>& behind, float faint) const {
+    /// Most rays pass a pane, so each patch behind it is an image or not by itself. Some do not show which: they are
+    /// too sparse, or would be images of what the scanner cannot see.
+    void mark_behind(const Wall& pane, const std::vector<Sample*>& behind, float faint) {
         const auto is_beyond = [&](const Sample* sample) { return pane.height_of(sample->point - scanner_) < -slack_; };
         std::vector<int> votes(surface_.patches);
         for (const Sample* sample : behind) {
@@ -227,22 +227,28 @@ private:
             votes[sample->patch] += density_at(*sample) < faint ? bears_out(pane, *sample) : -1;
         }
         std::vector<Sample*> images;
-        std::copy_if(behind.begin(), behind.end(), std::back_inserter(images), [&](const Sample* sample) {
-            return votes[sample->patch] > 0 || (votes[sample->patch] == 0 && is_beyond(sample));
-        });
-        return images;
+        std::copy_if(behind.begin(), behind.end(), std::back_inserter(images),
+                     [&](const Sample* sample) { return votes[sample->patch] > 0; });
+        if (images.empty()) return;
+        const std::int8_t number = mark(pane, images);
+        for (Sample* sample : behind) {
+            if (sample->reflector != 0 || votes[sample->patch] != 0 || !is_beyond(sample)) continue;
+            sample->reflector = static_cast<std::int8_t>(-number);
+        }
     }
 
-    /// An image may pass for one in a second wall too, but its ray is bent at the first that it meets.
-    void mark(const Wall& wall, const std::vector<Sample*>& images) {
-        if (images.empty()) return;
+    /// Gives the reflector's number. An image may pass for one in a second wall too, but its ray is bent at the first
+    /// that it meets.
+    std::int8_t mark(const Wall& wall, const std::vector<Sample*>& images) {
         std::vector<Eigen::Vector4f>& reflectors = surface_.reflectors;
         reflectors.emplace_back() << wall.normal, wall.height_of(-scanner_);
+        const auto number = static_cast<std::int8_t>(reflectors.size());
         for (Sample* image : images) {
             const Eigen::Vector3f bend = scanner_ + wall.crossing(Eigen::Vector3f::Zero(), image->point - scanner_);
-            if (image->reflector != 0 && reflectors[image->reflector - 1U].dot(bend.homogeneous()) < 0) continue;
-            image->reflector = static_cast<std::uint8_t>(reflectors.size());
+            if (image->is_image() && reflectors[image->reflector - 1].dot(bend.homogeneous()) < 0) continue;
+            image->reflector = number;
         }
+        return number;
     }
 
     void erase(const Wall& wall, const Opening& opening) {

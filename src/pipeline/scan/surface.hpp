@@ -31,8 +31,10 @@ struct Sample {
     /// Smooth, and not edge-on to its own scanner, as the false points between an edge and its
     /// background are.
     bool solid;
-    /// If it is only an image, the number of the mirror or pane that shows it, from 1.
-    std::uint8_t reflector = 0;
+    /// If it is only an image, the number of the mirror or pane that shows it, from 1. Negative if it may be real too.
+    std::int8_t reflector = 0;
+
+    bool is_image() const { return reflector > 0; }
 };
 
 /// Finds samples near a place, though they lie further apart with distance from the scanner.

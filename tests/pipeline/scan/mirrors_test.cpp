@@ -88,8 +88,8 @@ TEST(Windows, TheImageIsMarkedHoweverDeepThePaneLiesAndWhatIsOutsideIsNot) {
             const double x = (scan->file_from_local() * sample.point.cast<double>()).x();
             const bool on_far_wall = sample.solid && std::abs(x - 2 * pane) < 0.01 && std::abs(sample.normal.x()) > 0.9;
             image += on_far_wall ? 1 : 0;
-            marked += on_far_wall && sample.reflector != 0 ? 1 : 0;
-            wrongly += sample.reflector != 0 && (x < 6 || x > 39.9) ? 1 : 0;
+            marked += on_far_wall && sample.is_image() ? 1 : 0;
+            wrongly += sample.is_image() && (x < 6 || x > 39.9) ? 1 : 0;
         }
         EXPECT_GT(image, 30) << pane;
         EXPECT_GT(marked, 0.9 * image) << pane;
@@ -97,18 +97,29 @@ TEST(Windows, TheImageIsMarkedHoweverDeepThePaneLiesAndWhatIsOutsideIsNot) {
     }
 }
 
-// The scanner cannot see the side of the box that faces the window, so nothing bears its image out.
-TEST(Windows, AFaintSurfaceThatCannotBeCheckedCountsAsAnImage) {
+// The scanner cannot see the side of the box that faces the window, so nothing bears out its image at x = 6.8.
+TEST(Windows, WhatMayBeAnImageProvesNothingBehindThePaneButCanConflict) {
     const auto scan = scan_with_window(6, {{4.8, 4, 0}, {5.2, 5, 2}});
-    int image = 0, marked = 0;
-    for (const Sample& sample : scan->model().samples()) {
-        const Eigen::Vector3d point = scan->file_from_local() * sample.point.cast<double>();
-        if (std::abs(point.x() - 6.8) > 0.01) continue;
-        ++image;
-        marked += sample.reflector != 0 ? 1 : 0;
-    }
-    EXPECT_GT(image, 20);
-    EXPECT_GT(marked, 0.9 * image);
+    const auto share = [&](const Room& room, double x, Observation wanted) {
+        const auto other = prepared(room.scan(x, 3.5, 0.4), Pose(Eigen::Translation3d(x, 3.5, 1.5)));
+        const View& view = scan->model().view();
+        const std::vector<Observation> observations =
+            observe(view, other->model().view(), other->file_from_local().inverse() * scan->file_from_local(),
+                    view.voxel, view.surface.samples.size());
+        double image = 0, found = 0;
+        for (std::size_t i = 0; i < observations.size(); ++i) {
+            const Eigen::Vector3d point = scan->file_from_local() * view.surface.samples[i].point.cast<double>();
+            if (std::abs(point.x() - 6.8) > 0.01) continue;
+            ++image;
+            found += observations[i] == wanted ? 1 : 0;
+        }
+        EXPECT_GT(image, 20);
+        return found / image;
+    };
+    const Room with_box{12, {{{6.8, 4, 0}, {7.2, 5, 2}}}};
+    EXPECT_GT(share(with_box, 5.5, Observation::kHit), 0.5);
+    EXPECT_EQ(share(with_box, 6.3, Observation::kHit), 0);
+    EXPECT_GT(share(Room{12}, 5.5, Observation::kSeenThrough), 0.5);
 }
 
 TEST(RangeImages, EachPixelEndsInItsOwnDirection) {
