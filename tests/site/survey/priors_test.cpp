@@ -70,6 +70,21 @@ TEST_F(WalkOfFour, AStationGainsInSightOfARecentOneUnlessItIsBackOnASpotThatWasL
     EXPECT_EQ(odds_at(20), 0);
 }
 
+TEST_F(WalkOfFour, AJoinIsDoubtedIfNoStationWouldSeeOneOfTheOtherGroup) {
+    forest_.add({{1, 0}, ahead(4)});
+    forest_.add({{3, 2}, ahead(-4)});
+    const auto doubt_at = [&](double x) { return priors_.doubt_out_of_sight(forest_, {{2, 0}, ahead(x)}); };
+    EXPECT_EQ(doubt_at(-4), 0);
+    EXPECT_EQ(doubt_at(12), 0);  // by the other two
+    EXPECT_EQ(doubt_at(20), kOrderOdds);
+
+    priors_.trust_order(false);
+    EXPECT_EQ(doubt_at(20), 0);
+    priors_.trust_order(true);
+    stations_[3].scanner_known = false;
+    EXPECT_EQ(doubt_at(20), 0);
+}
+
 TEST_F(WalkOfFour, ItBreaksAtAStationThatOnlyLaterOnesLeadTo) {
     forest_.add({{1, 0}, ahead(4)});
     forest_.add({{3, 2}, ahead(-4)});
