@@ -21,15 +21,18 @@ constexpr double kReachVoxels = 2;
 struct Moments {
     const FlatGap* first = nullptr;
     double count = 0;
+    Eigen::Vector3d normals = Eigen::Vector3d::Zero();
     Eigen::Vector4d sum = Eigen::Vector4d::Zero();  ///< of place and gap
     Eigen::Matrix4d squares = Eigen::Matrix4d::Zero();
     Eigen::AlignedBox3d box;
 
     void add(const FlatGap& gap) {
         if (first == nullptr) first = &gap;
+        const double side = gap.normal.dot(first->normal) < 0 ? -1 : 1;
         Eigen::Vector4d row;
-        row << gap.place - first->place, gap.normal.dot(first->normal) < 0 ? -gap.gap : gap.gap;
+        row << gap.place - first->place, side * gap.gap;
         ++count;
+        normals += side * gap.normal;
         box.extend(gap.place);
         sum += row;
         squares += row * row.transpose();
@@ -43,9 +46,12 @@ struct Moments {
 
     bool has_turned(double voxel) const {
         if (count <= 2 * kFittedTerms) return false;
-        const Eigen::Matrix4d spread = (squares - sum * sum.transpose() / count) / count;
+        // What moves a place off its surface, as noise or a ledge does, moves its gap too. That is no turn.
+        Eigen::Matrix4d flatten = Eigen::Matrix4d::Identity();
+        flatten.topLeftCorner<3, 3>() -= normals * normals.transpose() / normals.squaredNorm();
+        const Eigen::Matrix4d spread = flatten * (squares - sum * sum.transpose() / count) * flatten / count;
         const Eigen::Vector3d with_gap = spread.topRightCorner<3, 1>();
-        // Across less than a voxel, as along the normal, a slope means nothing.
+        // Across less than a voxel, a slope means nothing.
         const Eigen::Matrix3d extent = spread.topLeftCorner<3, 3>() + voxel * voxel * Eigen::Matrix3d::Identity();
         const Eigen::Vector3d slope = extent.ldlt().solve(with_gap);
         const double explained = slope.dot(with_gap), left = spread(3, 3) - explained;

@@ -55,6 +55,14 @@ TEST(TurnedSurfaces, AShiftNoiseOrATurnOfTheWholePoseIsNone) {
     EXPECT_EQ(count_turned({}), 0);
 }
 
+TEST(TurnedSurfaces, NoiseThatMovesThePlacesWithTheirGapsIsNone) {
+    std::vector<FlatGap> gaps = surfaces({0, 0, 0}, 0, 0.015);
+    for (FlatGap& gap : gaps) {
+        if (gap.surface == 1) gap.place -= gap.gap * gap.normal;
+    }
+    EXPECT_EQ(count_turned(gaps), 0);
+}
+
 // The door between these stations stands at another angle in each scan.
 TEST(TurnedSurfaces, ADoorDoesNotDragARoomAlongItsCorridor) {
     const sim::Site site({"offices", 1, 20});
