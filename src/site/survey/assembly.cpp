@@ -74,7 +74,7 @@ void Assembly::take_sure_steps() {
             const IndexPair groups = forest_.groups(surest->join.scans);
             Step step = judge_.best_step(forest_, surest->join.scans);
             if (has_twins() && step.margin >= kThreshold) judge_.meet_twin_elsewhere(forest_, step);
-            if (is_barred(step.join.scans)) step.margin = std::min(step.margin, 0.0);
+            if (is_only_a_rival(step.join)) step.margin = std::min(step.margin, 0.0);
             if (step.margin < kThreshold) {
                 refused_[groups] = step;
                 for (std::size_t i = 0; i < options.size(); ++i) {
@@ -106,9 +106,10 @@ std::size_t Assembly::smaller_side(const IndexPair& scans) const {
     return std::min(forest_.members(scans.first).size(), forest_.members(scans.second).size());
 }
 
-bool Assembly::is_barred(const IndexPair& scans) const {
-    const auto bar = barred_.find(scans);
-    return bar != barred_.end() && smaller_side(scans) < 2 * bar->second;
+bool Assembly::is_only_a_rival(const Join& join) const {
+    if (bench_.attempts()[join.attempt].trial.origin == LinkOrigin::kProposal) return true;
+    const auto bar = barred_.find(join.scans);
+    return bar != barred_.end() && smaller_side(join.scans) < 2 * bar->second;
 }
 
 bool Assembly::undo_doubtful_scans() {
