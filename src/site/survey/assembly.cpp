@@ -107,7 +107,13 @@ std::size_t Assembly::smaller_side(const IndexPair& scans) const {
 }
 
 bool Assembly::is_only_a_rival(const Join& join) const {
-    if (bench_.attempts()[join.attempt].trial.origin == LinkOrigin::kProposal) return true;
+    const auto& [trial, alignment] = bench_.attempts()[join.attempt];
+    // A twin place was picked for being alike, and no search met its own rivals.
+    if (trial.origin == LinkOrigin::kProposal) return true;
+    // Without a line of sight, further scans add only more of what lands by chance: images in windows, or the walls
+    // above a floor on those below it.
+    if (alignment.candidates[join.candidate].score < kThreshold && priors_.is_blind(join)) return true;
+    // A join that failed twice has another try once its smaller side has doubled: what it failed by may be settled.
     const auto bar = barred_.find(join.scans);
     return bar != barred_.end() && smaller_side(join.scans) < 2 * bar->second;
 }

@@ -62,8 +62,7 @@ private:
     void note_undone(const IndexPair& scans);
     /// The size of the smaller of the two scans' groups.
     std::size_t smaller_side(const IndexPair& scans) const;
-    /// So is a twin place, as it was picked for being alike and no search met its own rivals. And so is a join that
-    /// failed twice, until its smaller side has doubled: what it failed by may then be settled.
+    /// Whether it may speak against other steps, but not be taken.
     bool is_only_a_rival(const Join& join) const;
 
     Workbench& bench_;

@@ -174,18 +174,9 @@ double Priors::odds_against(const Forest& forest, const Join& join, const Join& 
     return leads ? further : -further;
 }
 
-double Priors::doubt_out_of_sight(const Forest& forest, const Join& join) const {
-    const auto may_see = [&](const IndexPair& scans) {
-        const Station &source = stations_[scans.first], &target = stations_[scans.second];
-        return !source.scanner_known || !target.scanner_known || in_sight(source, target, forest.under(join, scans));
-    };
-    if (!order_holds_ || is_given(join) || may_see(join.scans)) return 0;
-    for (const std::size_t source : forest.members(join.scans.first)) {
-        for (const std::size_t target : forest.members(join.scans.second)) {
-            if (may_see({source, target})) return 0;
-        }
-    }
-    return kOrderOdds;
+bool Priors::is_blind(const Join& join) const {
+    const Station &source = stations_[join.scans.first], &target = stations_[join.scans.second];
+    return source.scanner_known && target.scanner_known && !in_sight(source, target, join.pose) && !is_given(join);
 }
 
 bool Priors::comes_first(const Forest& forest, const Join& join, const Join& twin) const {

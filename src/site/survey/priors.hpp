@@ -39,9 +39,8 @@ public:
     /// a walk goes on from a station that it has passed, so each group is expected to hang on that of the scans just
     /// before its first. That says nothing of where, and so nothing of two ways to join the same groups.
     double odds_against(const Forest& forest, const Join& join, const Join& twin) const;
-    /// Against a join being one at all, if no station on one side would be in sight of any on the other. It speaks for
-    /// none of its rivals.
-    double doubt_out_of_sight(const Forest& forest, const Join& join) const;
+    /// Whether its scanners are known not to see each other, and the user did not ask for it.
+    bool is_blind(const Join& join) const;
     /// Whether the join is where the walk went on, and the twin only places what was scanned after that.
     bool comes_first(const Forest& forest, const Join& join, const Join& twin) const;
     /// Whether the scan's group has earlier stations, and yet none of them is joined to it or in sight of it.

@@ -161,7 +161,7 @@ std::vector<Step> StepJudge::weigh_ways(const Forest& forest, const IndexPair& s
 std::size_t StepJudge::meet_rivals(const Forest& forest, std::vector<Step>& steps) {
     Step& leader = steps[0];
     const double doubt = stacking_doubt(leader.evidence);
-    leader.margin = leader.score - (has_twins_ ? doubt : 0) - priors_.doubt_out_of_sight(forest, leader.join);
+    leader.margin = leader.score - (has_twins_ ? doubt : 0);
     leader.rivals.clear();
     std::size_t gravest = 0;
     for (std::size_t k = 1; k < steps.size() && leader.score >= kThreshold; ++k) {

@@ -70,19 +70,14 @@ TEST_F(WalkOfFour, AStationGainsInSightOfARecentOneUnlessItIsBackOnASpotThatWasL
     EXPECT_EQ(odds_at(20), 0);
 }
 
-TEST_F(WalkOfFour, AJoinIsDoubtedIfNoStationWouldSeeOneOfTheOtherGroup) {
-    forest_.add({{1, 0}, ahead(4)});
-    forest_.add({{3, 2}, ahead(-4)});
-    const auto doubt_at = [&](double x) { return priors_.doubt_out_of_sight(forest_, {{2, 0}, ahead(x)}); };
-    EXPECT_EQ(doubt_at(-4), 0);
-    EXPECT_EQ(doubt_at(12), 0);  // by the other two
-    EXPECT_EQ(doubt_at(20), kOrderOdds);
+TEST_F(WalkOfFour, AJoinIsBlindOnlyIfKnownScannersCannotSeeEachOtherAndNobodyAskedForIt) {
+    EXPECT_FALSE(priors_.is_blind({{1, 0}, ahead(4)}));
+    EXPECT_TRUE(priors_.is_blind({{1, 0}, ahead(20)}));
 
-    priors_.trust_order(false);
-    EXPECT_EQ(doubt_at(20), 0);
-    priors_.trust_order(true);
-    stations_[3].scanner_known = false;
-    EXPECT_EQ(doubt_at(20), 0);
+    stations_[2].scanner_known = false;
+    EXPECT_FALSE(priors_.is_blind({{2, 0}, ahead(20)}));
+    steering_.requested.push_back({{1, 0}, ahead(20)});
+    EXPECT_FALSE(priors_.is_blind({{1, 0}, ahead(20)}));
 }
 
 TEST_F(WalkOfFour, ItBreaksAtAStationThatOnlyLaterOnesLeadTo) {
