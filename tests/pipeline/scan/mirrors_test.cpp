@@ -89,7 +89,7 @@ TEST(Windows, TheImageIsMarkedHoweverDeepThePaneLiesAndWhatIsOutsideIsNot) {
             const bool on_far_wall = sample.solid && std::abs(x - 2 * pane) < 0.01 && std::abs(sample.normal.x()) > 0.9;
             image += on_far_wall ? 1 : 0;
             marked += on_far_wall && sample.is_image() ? 1 : 0;
-            wrongly += sample.is_image() && (x < 6 || x > 39.9) ? 1 : 0;
+            wrongly += sample.reflector != 0 && (x < 6 || x > 39.9) ? 1 : 0;
         }
         EXPECT_GT(image, 30) << pane;
         EXPECT_GT(marked, 0.9 * image) << pane;
