@@ -5,7 +5,7 @@
 namespace gravreg {
 namespace {
 
-constexpr std::size_t kMostWalls = 12;
+constexpr std::size_t kMostWalls = 40;
 constexpr float kUprightSine = 0.2F;
 constexpr float kSlackVoxels = 3;  // twice what a mirror stands out from its wall, and noise
 constexpr int kLeastLanded = 8;
