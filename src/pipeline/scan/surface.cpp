@@ -1,6 +1,6 @@
-#include <map>
-
 #include "pipeline/scan/surface.hpp"
+
+#include <algorithm>
 
 namespace gravreg {
 namespace {
@@ -11,23 +11,31 @@ constexpr float kReachSpacings = 2;
 
 SampleIndex::SampleIndex(const std::vector<Sample>& samples, const Eigen::Vector3f& centre, bool portable)
     : centre_(centre) {
-    std::map<float, float> furthest;  // by spacing
+    std::vector<std::pair<float, float>> furthest;  // the few spacings, each with its greatest range
     std::vector<float> ranges(samples.size());
     for (std::size_t i = 0; i < samples.size(); ++i) {
         ranges[i] = (samples[i].point - centre).norm();
-        float& range = furthest[samples[i].spacing];
-        range = std::max(range, ranges[i]);
+        // A sum, as the spacings come in no order that a branch could guess.
+        std::size_t place = 0;
+        for (const auto& known : furthest) place += known.first < samples[i].spacing ? 1 : 0;
+        if (place == furthest.size() || furthest[place].first != samples[i].spacing) {
+            furthest.emplace(furthest.begin() + static_cast<std::ptrdiff_t>(place), samples[i].spacing, 0);
+        }
+        furthest[place].second = std::max(furthest[place].second, ranges[i]);
     }
     float near = 0;
+    std::vector<std::uint32_t> inside(samples.size() + 1);
+    Points points;
     for (const auto& [spacing, far] : furthest) {
-        const float reach = kReachSpacings * spacing;
-        Shell shell{spacing, far * far, {}, nullptr};
-        Points points;
+        const float reach = kReachSpacings * spacing, least = near - reach, most = far + reach;
+        std::size_t count = 0;
         for (std::uint32_t i = 0; i < samples.size(); ++i) {
-            if (ranges[i] < near - reach || ranges[i] > far + reach) continue;
-            shell.numbers.push_back(i);
-            points.push_back(samples[i].point);
+            inside[count] = i;
+            count += static_cast<std::size_t>(ranges[i] >= least) & static_cast<std::size_t>(ranges[i] <= most);
         }
+        Shell shell{spacing, far * far, {inside.begin(), inside.begin() + static_cast<std::ptrdiff_t>(count)}, nullptr};
+        points.resize(count);
+        for (std::size_t k = 0; k < count; ++k) points[k] = samples[inside[k]].point;
         shell.index = std::make_unique<PointIndex>(points, spacing, portable);
         shells_.push_back(std::move(shell));
         near = far;
