@@ -5,6 +5,9 @@
 
 namespace gravreg {
 
+/// The one direction along which nearly all surfaces run. Open ground has no such one.
+std::optional<Eigen::Vector3f> tunnel_axis(const std::vector<Sample>& samples);
+
 const TunnelRelief& relief_of(const ScanModel& scan);
 
 inline bool both_have_relief(const Pair& pair) {

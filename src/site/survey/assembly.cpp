@@ -1,6 +1,7 @@
 #include "site/survey/assembly.hpp"
 
 #include "pipeline/judge/constants.hpp"
+#include "site/survey/site_constants.hpp"
 
 namespace gravreg::site {
 namespace {
@@ -8,6 +9,10 @@ namespace {
 using judge::kThreshold;
 
 constexpr int kMostAudits = 6;
+
+bool is_worth_a_trial(const Step& step) {
+    return step.margin > 0 && !step.rivals.empty() && step.favour > kOrderOdds / 2;
+}
 
 }  // namespace
 
@@ -63,7 +68,7 @@ void Assembly::take_out(const IndexPair& scans) {
     judge_.learn_from(taken_);
 }
 
-void Assembly::take_sure_steps() {
+void Assembly::take_steps(bool on_trial) {
     refused_.clear();
     const std::vector<Option>& options = judge_.options();
     // A step that was refused waits until nothing else is left: by then its groups may have grown enough to settle it.
@@ -73,9 +78,10 @@ void Assembly::take_sure_steps() {
         while (const Option* surest = surest_option(waiting)) {
             const IndexPair groups = forest_.groups(surest->join.scans);
             Step step = judge_.best_step(forest_, surest->join.scans);
-            if (has_twins() && step.margin >= kThreshold) judge_.meet_twin_elsewhere(forest_, step);
+            const auto will_do = [&] { return step.margin >= kThreshold || (on_trial && is_worth_a_trial(step)); };
             if (is_only_a_rival(step.join)) step.margin = std::min(step.margin, 0.0);
-            if (step.margin < kThreshold) {
+            if (has_twins() && will_do()) judge_.meet_twin_elsewhere(forest_, step);
+            if (!will_do()) {
                 refused_[groups] = step;
                 for (std::size_t i = 0; i < options.size(); ++i) {
                     if (forest_.groups(options[i].join.scans) == groups) waiting[i] = true;
@@ -93,13 +99,37 @@ void Assembly::take_sure_steps() {
     }
 }
 
+void Assembly::take_steps_together() {
+    const auto is_hopeful = [](const auto& entry) { return is_worth_a_trial(entry.second); };
+    if (!priors_.order_holds() || std::none_of(refused_.begin(), refused_.end(), is_hopeful)) return;
+    const std::map<IndexPair, Step> sure = taken_;
+    take_steps(true);
+    for (bool any_failed = true; any_failed;) {
+        any_failed = false;
+        for (const Join& join : std::vector(forest_.joins())) {
+            if (sure.count(join.scans) != 0) continue;
+            take_out(join.scans);
+            Step now = judge_.best_step(forest_, join.scans);
+            if (now.margin >= kThreshold && judge_.is_same_way(forest_, now.join, join) && !is_only_a_rival(now.join) &&
+                !judge_.meet_twin_elsewhere(forest_, now)) {
+                take(now);
+            } else {
+                any_failed = true;
+            }
+        }
+    }
+    take_steps(false);
+}
+
 double Assembly::margin_to_stand() const {
     return has_twins() ? 0.75 * kThreshold : 0.25 * kThreshold;
 }
 
-void Assembly::note_undone(const IndexPair& scans) {
+void Assembly::undo(const IndexPair& scans) {
+    const Join join = taken_.at(scans).join;
+    take_out(scans);
     // A join that comes back and fails again would go round in circles. It may still be true, so it stays a rival.
-    if (!undone_.insert(scans).second) barred_[scans] = smaller_side(scans);
+    if (!undone_.insert(join.name()).second) barred_[join.name()] = smaller_side(scans);
 }
 
 std::size_t Assembly::smaller_side(const IndexPair& scans) const {
@@ -107,31 +137,30 @@ std::size_t Assembly::smaller_side(const IndexPair& scans) const {
 }
 
 bool Assembly::is_only_a_rival(const Join& join) const {
-    const auto& [trial, alignment] = bench_.attempts()[join.attempt];
-    // A twin place was picked for being alike, and no search met its own rivals.
-    if (trial.origin == LinkOrigin::kProposal) return true;
+    if (bench_.is_guess(join.attempt)) return true;
     // Without a line of sight, further scans add only more of what lands by chance: images in windows, or the walls
     // above a floor on those below it.
-    if (alignment.candidates[join.candidate].score < kThreshold && priors_.is_blind(join)) return true;
+    const double pair_score = bench_.attempts()[join.attempt].alignment.candidates[join.candidate].score;
+    if (pair_score < kThreshold && priors_.is_blind(forest_, join)) return true;
     // A join that failed twice has another try once its smaller side has doubled: what it failed by may be settled.
-    const auto bar = barred_.find(join.scans);
+    const auto bar = barred_.find(join.name());
     return bar != barred_.end() && smaller_side(join.scans) < 2 * bar->second;
 }
 
-bool Assembly::undo_doubtful_scans() {
+bool Assembly::undo_doubtful_scans(std::size_t stretch) {
     bool any = false;
     for (const std::size_t scan : priors_.order()) {
+        if (stretch_of({scan, scan}) != stretch) continue;
         std::vector<Join> joins;
         for (const std::size_t number : forest_.joins_at(scan)) joins.push_back(forest_.joins()[number]);
         if (joins.size() < 2) continue;
         const Forest rest = forest_.without(scan);
         const Step now = judge_.best_step(rest, joins[0].scans);
-        if (judge_.is_same_way(rest, now.join, joins[0]) && now.margin >= margin_to_stand()) continue;
+        // Each of its joins has stood, so it is enough that it leads and that the walk agrees.
+        const bool leads = now.margin >= margin_to_stand() || (priors_.order_holds() && is_worth_a_trial(now));
+        if (leads && judge_.is_same_way(rest, now.join, joins[0])) continue;
         any = true;
-        for (const Join& join : joins) {
-            take_out(join.scans);
-            note_undone(join.scans);
-        }
+        for (const Join& join : joins) undo(join.scans);
     }
     return any;
 }
@@ -166,7 +195,7 @@ std::optional<Assembly::Doubt> Assembly::review(const IndexPair& scans) {
         // A later search may have found the same way more exactly.
         const IndexPair& found = now.join.scans;
         const bool moves = voxels_apart(bench_.stations(), found, now.join.pose, forest_.under(before.join, found)) > 1;
-        take(moves && now.margin >= kThreshold ? now : before);
+        take(moves && now.margin >= kThreshold && !is_only_a_rival(now.join) ? now : before);
         return std::nullopt;
     }
     take(before);
@@ -201,11 +230,26 @@ bool Assembly::undo_blocking_joins() {
         rest.remove(*weakest);
         if (judge_.both_reach(rest, step.join, rival, std::max<double>(beaten, kThreshold))) blocking.insert(*weakest);
     }
-    for (const IndexPair& scans : blocking) {
-        take_out(scans);
-        note_undone(scans);
-    }
+    for (const IndexPair& scans : blocking) undo(scans);
     return !blocking.empty();
+}
+
+bool Assembly::undo_doubtful_joins(std::size_t stretch) {
+    bool any = false;
+    for (const Join& join : std::vector(forest_.joins())) {
+        if (stretch_of(join.scans) != stretch || taken_.count(join.scans) == 0) continue;
+        const std::optional<Doubt> doubt = review(join.scans);
+        if (!doubt) continue;
+        if (!has_twins() && doubt->shows_twins) {
+            start_again_among_twins();
+            return true;
+        }
+        // The rival closes a loop, and speaks against every join along it alike.
+        const IndexPair weakest = weakest_join(doubt->rival, join.scans).value_or(join.scans);
+        undo(weakest != join.scans && review(weakest) ? weakest : join.scans);
+        any = true;
+    }
+    return any;
 }
 
 bool Assembly::undo_doubtful_steps() {
@@ -214,31 +258,21 @@ bool Assembly::undo_doubtful_steps() {
         return true;
     }
     bool any = undo_blocking_joins();
-    std::vector<Join> joins = forest_.joins();
-    std::stable_sort(joins.begin(), joins.end(),
-                     [&](const Join& a, const Join& b) { return stretch_of(a.scans) < stretch_of(b.scans); });
-    for (const Join& join : joins) {
-        std::optional<Doubt> doubt = taken_.count(join.scans) != 0 ? review(join.scans) : std::nullopt;
-        if (!doubt) continue;
-        any = true;
-        if (!has_twins() && doubt->shows_twins) {
-            start_again_among_twins();
-            return true;
-        }
-        // The rival closes a loop, and speaks against every join along it alike.
-        const IndexPair weakest = weakest_join(doubt->rival, join.scans).value_or(join.scans);
-        const IndexPair blamed = weakest != join.scans && review(weakest) ? weakest : join.scans;
-        take_out(blamed);
-        note_undone(blamed);
+    std::set<std::size_t> stretches;
+    for (const Join& join : forest_.joins()) stretches.insert(stretch_of(join.scans));
+    for (const std::size_t stretch : stretches) {
+        any = undo_doubtful_joins(stretch) || any;
+        any = any || (has_twins() && undo_doubtful_scans(stretch));
     }
-    return any || (has_twins() && undo_doubtful_scans());
+    return any;
 }
 
 void Assembly::grow() {
     judge_.collect_options();
     for (int audit = 0; audit < kMostAudits; ++audit) {
         const bool had_twins = has_twins();
-        take_sure_steps();
+        take_steps(false);
+        take_steps_together();
         if (!undo_doubtful_steps()) break;
         if (has_twins() && !had_twins) audit = -1;
     }

@@ -42,7 +42,11 @@ private:
     const Option* surest_option(const std::vector<bool>& waiting) const;
     void take(const Step& step);
     void take_out(const IndexPair& scans);
-    void take_sure_steps();
+    /// Those with the full margin; and on trial, also those that lead and that the priors favour.
+    void take_steps(bool on_trial);
+    /// Twins can hold each other up: each has a rival at the other's place for as long as that is empty. So the steps
+    /// that the walk favours are taken on trial, and those stay that have the full margin among the others.
+    void take_steps_together();
     /// Whether the forest refutes a pose that its pair was sure of, or that lays one scan well on another.
     bool refutes_a_pair() const;
     /// Any step so far may have been a guess.
@@ -57,9 +61,10 @@ private:
     /// rival, and must beat one of them.
     bool undo_blocking_joins();
     bool undo_doubtful_steps();
+    bool undo_doubtful_joins(std::size_t stretch);
     /// A scan in the wrong room can have others joined to it, and then none of its joins is doubtful by itself.
-    bool undo_doubtful_scans();
-    void note_undone(const IndexPair& scans);
+    bool undo_doubtful_scans(std::size_t stretch);
+    void undo(const IndexPair& scans);
     /// The size of the smaller of the two scans' groups.
     std::size_t smaller_side(const IndexPair& scans) const;
     /// Whether it may speak against other steps, but not be taken.
@@ -71,8 +76,8 @@ private:
     Forest forest_;
     std::map<IndexPair, Step> taken_;
     std::map<IndexPair, Step> refused_;  ///< by the groups' first scans
-    std::set<IndexPair> undone_;
-    std::map<IndexPair, std::size_t> barred_;  ///< undone twice, with the size of the smaller side then
+    std::set<Join::Name> undone_;
+    std::map<Join::Name, std::size_t> barred_;  ///< undone twice, with the size of the smaller side then
     bool order_was_shown_ = false;
     bool order_abandoned_ = false;
 };

@@ -14,6 +14,9 @@ struct Join {
     std::size_t candidate = 0;
     /// Voxels. Poses this near are the same, not quite converged; it is less where its pair told two apart.
     double basin = judge::kBasinVoxels;
+
+    using Name = std::pair<std::size_t, std::size_t>;
+    Name name() const { return {attempt, candidate}; }
 };
 
 class Forest {

@@ -1,5 +1,6 @@
 #include "site/survey/library.hpp"
 
+#include "base/parallel.hpp"
 #include "pipeline/scan/stored_scan.hpp"
 #include "site/survey/site_constants.hpp"
 
@@ -78,6 +79,12 @@ std::shared_ptr<const Scan> ScanLibrary::scan(std::size_t scan) {
     if (!held) return read(scan);
     slots_[scan].scan = held;
     shelf_.touch(held, {kScanPlaces, held->memory_bytes()});
+    return held;
+}
+
+std::vector<std::shared_ptr<const Scan>> ScanLibrary::scans(const std::vector<std::size_t>& numbers) {
+    std::vector<std::shared_ptr<const Scan>> held(numbers.size());
+    parallel_for(numbers.size(), settings_.threads, 1, [&](std::size_t i) { held[i] = scan(numbers[i]); });
     return held;
 }
 

@@ -25,6 +25,8 @@ public:
 
     /// These two throw io::FileError.
     std::shared_ptr<const Scan> scan(std::size_t scan);
+    /// Those that are not at hand are fetched side by side.
+    std::vector<std::shared_ptr<const Scan>> scans(const std::vector<std::size_t>& numbers);
     std::shared_ptr<const View> view(std::size_t scan);
 
     std::size_t reads() const { return reads_; }

@@ -20,6 +20,14 @@ bool is_same_pose(const std::vector<Station>& stations, const IndexPair& scans, 
     return voxels_apart(stations, scans, a, b) < judge::kBasinVoxels;
 }
 
+std::optional<double> rise_between(const std::vector<Station>& stations, const IndexPair& scans, const Pose& a,
+                                   const Pose& b) {
+    const double rise = b.translation().z() - a.translation().z();
+    const Pose raised = Eigen::Translation3d(0, 0, rise) * a;
+    if (is_same_pose(stations, scans, a, b) || !is_same_pose(stations, scans, raised, b)) return std::nullopt;
+    return rise;
+}
+
 Pose rounded(const Pose& pose, double voxel) {
     constexpr double kSteps = 1 << 20;
     Eigen::Quaterniond turn(pose.linear());

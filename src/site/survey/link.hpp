@@ -51,6 +51,9 @@ Misfit misfit(const Link& link, const Pose& pose);
 double voxels_apart(const std::vector<Station>& stations, const IndexPair& scans, const Pose& a, const Pose& b);
 /// Whether they are near enough to be one pose, not quite converged.
 bool is_same_pose(const std::vector<Station>& stations, const IndexPair& scans, const Pose& a, const Pose& b);
+/// How far `b` lies above `a`, if they are two poses that differ in nothing else.
+std::optional<double> rise_between(const std::vector<Station>& stations, const IndexPair& scans, const Pose& a,
+                                   const Pose& b);
 
 /// Drops the digits that depend on the path along which a pose was composed, so that it can name stored work.
 Pose rounded(const Pose& pose, double voxel);

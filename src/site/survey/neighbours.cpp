@@ -1,6 +1,5 @@
 #include "site/survey/neighbours.hpp"
 
-#include "pipeline/judge/constants.hpp"
 #include "site/survey/site_constants.hpp"
 
 namespace gravreg::site {
@@ -23,7 +22,7 @@ public:
         Stop stop = stop_of(scans.first + scans.second - scan);
         stop.pose = stop.pose * (scan == scans.first ? pose : pose.inverse());
         // A twin passes for a neighbour too, but not by so much. It lands on the spot of the scan that it is like.
-        const bool ample = alignment.margin >= 2.5 * judge::kThreshold;
+        const bool ample = alignment.margin >= kAmpleProof;
         if (!ample && (!in_sight(stations_[scans.first], stations_[scans.second], pose) || is_taken(scan, stop))) {
             return false;
         }

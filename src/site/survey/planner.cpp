@@ -12,7 +12,6 @@ namespace {
 constexpr std::size_t kPartners = 15;  // for each scan, by likeness, where the order says nothing
 constexpr std::size_t kRoughPartners = 4;
 constexpr int kMostTwinRounds = 4;
-constexpr double kLeastSharedSight = 0.04;
 
 void try_what_was_given(Workbench& bench, const Priors& priors) {
     std::vector<Trial> trials;
@@ -100,7 +99,11 @@ void challenge_short_walk(Workbench& bench, Assembly& assembly, Likeness& likene
 
 void join_the_rest(Workbench& bench, Assembly& assembly, Likeness& likeness, bool in_order) {
     Widening widening(bench, assembly, likeness, in_order);
-    while (look_closer_at_joins(bench, assembly) || widening.search_more()) assembly.grow();
+    const auto look_closer = [&] {
+        const bool any = try_other_storeys(bench, assembly.forest());
+        return look_closer_at_joins(bench, assembly) || any;
+    };
+    while (look_closer() || widening.search_more()) assembly.grow();
     for (int round = 0; round < kMostTwinRounds && assembly.has_twins() && try_twin_places(bench, assembly.forest());
          ++round) {
         assembly.grow();

@@ -10,11 +10,17 @@ namespace {
 
 constexpr double kRoughDegrees = 8;  // two scans' errors together
 constexpr double kRoughVoxels = 40;
+/// Of shared sight. A station has about 0.3 with the next, and 0.05 with one that it sees up the well of a staircase.
+constexpr double kGlimpse = 0.1;
 
 /// A pose from a file may be rounded. The correction leaves the scan where it was.
 Pose rigid(Pose pose) {
     pose.linear() = Eigen::Quaterniond(pose.linear()).normalized().toRotationMatrix();
     return pose;
+}
+
+bool are_neighbours(const Station& source, const Station& target, const Pose& pose) {
+    return in_sight(source, target, pose) && shared_sight(source, target, pose) >= kGlimpse;
 }
 
 }  // namespace
@@ -125,6 +131,20 @@ bool Priors::is_given(const Join& join) const {
            std::any_of(steering_.requested.begin(), steering_.requested.end(), asks_for_it);
 }
 
+bool Priors::has_closer_elder(const Forest& forest, const Join& join, const IndexPair& scans) const {
+    const Station &station = stations_[scans.first], &neighbour = stations_[scans.second];
+    const Pose pose = forest.under(join, scans), into_group = forest.pose(scans.second) * pose;
+    const Eigen::Vector3d place = into_group * station.position;
+    const double stride = (pose * station.position - neighbour.position).norm();
+    const std::vector<std::size_t>& others = forest.members(scans.second);
+    return std::any_of(others.begin(), others.end(), [&](std::size_t other) {
+        return places_[other] + kOrderWindow < places_[scans.first] &&
+               (forest.pose(other) * stations_[other].position - place).norm() < stride / 2 &&
+               shared_sight(station, stations_[other], forest.pose(other).inverse() * into_group) >
+                   shared_sight(station, neighbour, pose);
+    });
+}
+
 bool Priors::continues_walk(const Forest& forest, const Join& join) const {
     const std::size_t place = std::max(places_[join.scans.first], places_[join.scans.second]);
     const std::size_t end = std::min(place + kOrderWindow + 1, order_.size());
@@ -141,7 +161,10 @@ bool Priors::continues_walk(const Forest& forest, const Join& join) const {
             // A scan may be taken again at once. A walk that leaves a spot and comes back to it has met a twin.
             if (is_new && stays && has_moved) return false;
             has_moved = has_moved || !stays;
-            if (in_sight(station, before, pose)) (is_new ? gains_one : had_one) = true;
+            if (!in_sight(station, before, pose)) continue;
+            had_one = had_one || !is_new;
+            gains_one = gains_one || (is_new && !has_closer_elder(forest, join, scans) &&
+                                      !has_closer_elder(forest, join, {scans.second, scans.first}));
         }
         continues = continues || (gains_one && !had_one);
     }
@@ -174,9 +197,44 @@ double Priors::odds_against(const Forest& forest, const Join& join, const Join& 
     return leads ? further : -further;
 }
 
-bool Priors::is_blind(const Join& join) const {
-    const Station &source = stations_[join.scans.first], &target = stations_[join.scans.second];
-    return source.scanner_known && target.scanner_known && !in_sight(source, target, join.pose) && !is_given(join);
+bool Priors::strays(const Forest& forest, const Join& join) const {
+    const std::size_t first = order_[opening(forest, join)];
+    const std::size_t host = forest.apart({first, join.scans.first}) ? join.scans.first : join.scans.second;
+    const auto leads_to_it = [&](std::size_t other) {
+        if (places_[other] > places_[first]) return false;
+        const Pose pose = forest.under(join, {first, other});
+        const bool is_recent = steps_apart({first, other}) <= kOrderWindow;
+        return (is_recent ? in_sight : are_neighbours)(stations_[first], stations_[other], pose);
+    };
+    return stations_[first].scanner_known && !is_given(join) &&
+           std::none_of(forest.members(host).begin(), forest.members(host).end(), leads_to_it);
+}
+
+bool Priors::is_detour(const Forest& forest, const Join& join) const {
+    const std::size_t first = opening(forest, join), size = forest.members(order_[first]).size();
+    if (size >= kOrderWindow || first + size >= order_.size()) return false;
+    const auto is_across = [&](std::size_t place) {
+        return forest.groups({order_[first], order_[place]}) == forest.groups(join.scans);
+    };
+    return is_across(first - 1) && is_across(first + size) && steps_apart(join.scans) > 2 * kOrderWindow &&
+           !is_given(join) && !continues_walk(forest, join);
+}
+
+double Priors::doubt(const Forest& forest, const Join& join) const {
+    return order_holds_ && (strays(forest, join) || is_detour(forest, join)) ? kOrderOdds : 0;
+}
+
+bool Priors::is_blind(const Forest& forest, const Join& join) const {
+    const auto [source, target] = join.scans;
+    const auto has_neighbour = [&](std::size_t scan, std::size_t host) {
+        const std::vector<std::size_t>& others = forest.members(host);
+        return std::any_of(others.begin(), others.end(), [&](std::size_t other) {
+            return are_neighbours(stations_[scan], stations_[other], forest.under(join, {scan, other}));
+        });
+    };
+    return stations_[source].scanner_known && stations_[target].scanner_known && !is_given(join) &&
+           !in_sight(stations_[source], stations_[target], join.pose) && !has_neighbour(source, target) &&
+           !has_neighbour(target, source);
 }
 
 bool Priors::comes_first(const Forest& forest, const Join& join, const Join& twin) const {

@@ -19,6 +19,7 @@ public:
     std::size_t opening(const Forest& forest, const Join& join) const;
     /// While it holds, a station is expected in sight of one that was set up shortly before it.
     void trust_order(bool holds) { order_holds_ = holds; }
+    bool order_holds() const { return order_holds_; }
     /// Whether the joins so far show that the scans were taken in their order.
     bool is_order_shown(const Forest& forest) const;
     /// Whether the stations, as far as they are joined, go from place to place in their order, and not to and fro.
@@ -39,8 +40,10 @@ public:
     /// a walk goes on from a station that it has passed, so each group is expected to hang on that of the scans just
     /// before its first. That says nothing of where, and so nothing of two ways to join the same groups.
     double odds_against(const Forest& forest, const Join& join, const Join& twin) const;
-    /// Whether its scanners are known not to see each other, and the user did not ask for it.
-    bool is_blind(const Join& join) const;
+    /// What a join loses against its rivals, if it makes an unlikely walk. It loses nothing against no join at all.
+    double doubt(const Forest& forest, const Join& join) const;
+    /// Whether neither of its scanners would see a neighbour in the other group, and the user did not ask for it.
+    bool is_blind(const Forest& forest, const Join& join) const;
     /// Whether the join is where the walk went on, and the twin only places what was scanned after that.
     bool comes_first(const Forest& forest, const Join& join, const Join& twin) const;
     /// Whether the scan's group has earlier stations, and yet none of them is joined to it or in sight of it.
@@ -48,8 +51,15 @@ public:
 
 private:
     bool is_given(const Join& join) const;
+    /// Whether the join leaves the station at its opening out of sight of every earlier one.
+    bool strays(const Forest& forest, const Join& join) const;
+    /// Whether the walk would leave for a far place, for a scan or two, and come straight back. That breaks it twice.
+    bool is_detour(const Forest& forest, const Join& join) const;
     /// Whether one of the scans just before its opening is in the other group.
     bool is_sequel(const Forest& forest, const Join& join) const;
+    /// Whether the join puts the first scan much nearer to an older station than to the second, and it shares more with
+    /// that too. The two may then be in sight down a corridor or a stairwell, but neither was set up from the other.
+    bool has_closer_elder(const Forest& forest, const Join& join, const IndexPair& scans) const;
     /// Whether the join brings some station in sight of a recent one, which it was not before.
     bool continues_walk(const Forest& forest, const Join& join) const;
 

@@ -9,7 +9,7 @@ namespace {
 // These bound the work.
 constexpr std::size_t kNearestPairs = 40;
 constexpr std::size_t kMostSightings = 7;
-constexpr double kLeastSharedSight = 0.02;
+constexpr double kLeastTellingSight = 0.02;
 
 }  // namespace
 
@@ -53,7 +53,7 @@ std::vector<Sighting> Sightings::across(const Forest& forest, const Join& join) 
     keep_first(ranking, kMostSightings - 1);
     std::vector<Sighting> found{make(join.scans, join.pose)};
     for (const auto& [rank, scans] : ranking) {
-        if (-rank >= kLeastSharedSight) found.push_back(make(scans, forest.under(join, scans)));
+        if (-rank >= kLeastTellingSight) found.push_back(make(scans, forest.under(join, scans)));
     }
     std::sort(found.begin(), found.end(), [](const Sighting& a, const Sighting& b) { return a.scans < b.scans; });
     return found;
@@ -69,10 +69,12 @@ Sightings::Packed Sightings::pack(const std::vector<Observation>& observations) 
 
 std::vector<Observation> Sightings::unpack(const Packed& packed) {
     static_assert(static_cast<unsigned>(Observation::kHit) == 3, "the last of four");
-    std::vector<Observation> observations(packed.count);
-    for (std::size_t i = 0; i < packed.count; ++i) {
-        observations[i] = static_cast<Observation>(packed.bytes[i / 4] >> (2 * (i % 4)) & 3U);
+    std::vector<Observation> observations(4 * packed.bytes.size());
+    Observation* next = observations.data();
+    for (const unsigned byte : packed.bytes) {
+        for (unsigned k = 0; k < 4; ++k) *next++ = static_cast<Observation>(byte >> (2 * k) & 3U);
     }
+    observations.resize(packed.count);
     return observations;
 }
 

@@ -18,6 +18,10 @@ constexpr double kUsualChangeSlack = 3;
 /// Hits, as if seen without any change: they keep the first few joins from setting the site's rates alone.
 constexpr double kPriorHits = 100;
 
+/// Log odds. Places that are only alike reach the threshold, but not this: it takes the same place, or one built as its
+/// copy.
+constexpr double kAmpleProof = 25;
+
 /// Log odds for a pose that the user gave: with it, a pose needs only to be as good as its rivals.
 constexpr double kGivenPoseOdds = 12;
 /// Log odds for a station in sight of a recent one, once the site has shown that it was scanned so.
@@ -31,6 +35,8 @@ constexpr double kOrderShare = 0.7;
 constexpr std::size_t kFewestForOrder = 13;
 /// Stations. A walk may come back to an older one once, and once more for each so many, without its order failing.
 constexpr std::size_t kStationsPerLoop = 10;
+/// Of the samples of two scans. With less in view of each other, they are not neighbours.
+constexpr double kLeastSharedSight = 0.04;
 /// Stations. Those that share most sight with one are among its nearest so many.
 constexpr std::size_t kNearestStations = 12;
 /// Scans. Work goes through a site place by place, so a large one needs no more at hand than a small one does.

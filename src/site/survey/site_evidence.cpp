@@ -12,7 +12,8 @@ namespace {
 /// A hit by any scan outweighs all else, and being seen through outweighs the rest.
 void merge(std::vector<Observation>& into, const std::vector<Observation>& more) {
     into.resize(more.size(), Observation::kUnobserved);
-    for (std::size_t i = 0; i < more.size(); ++i) into[i] = std::max(into[i], more[i]);
+    std::transform(more.begin(), more.end(), into.begin(), into.begin(),
+                   [](Observation a, Observation b) { return a < b ? b : a; });
 }
 
 /// What all the other scans say of one.
@@ -140,9 +141,8 @@ double SiteEvidence::resolved_across(const Join& landing, const Join& refuted) {
     const std::array sightings{from_scan(landing), from_scan(refuted)};
     const std::string key = digest(sightings_.name_of(sightings[0]) + " across " + sightings_.name_of(sightings[1]));
     if (answers_.count(key) == 0) {
-        const std::shared_ptr<const Scan> shared = bench_.library().scan(scan);
-        const std::shared_ptr<const Scan> host = bench_.library().scan(sightings[0].scans.second);
-        const std::shared_ptr<const Scan> witness = bench_.library().scan(sightings[1].scans.second);
+        const auto held = bench_.library().scans({scan, sightings[0].scans.second, sightings[1].scans.second});
+        const std::shared_ptr<const Scan>&shared = held[0], &host = held[1], &witness = held[2];
         const Settings& settings = bench_.options().settings;
         const Conflicts conflicts{
             moving_seen_through(Pair(shared->model(), witness->model(), settings), sightings[1].pose), {}};
@@ -164,9 +164,8 @@ double SiteEvidence::contest(const Forest& forest, const Join& first, const Join
         if (stacks(a) != stacks(b)) continue;
         const std::string key = digest(sightings_.name_of(a) + " against " + sightings_.name_of(b));
         if (answers_.count(key) == 0) {
-            const std::shared_ptr<const Scan> source = bench_.library().scan(scans.first);
-            const std::shared_ptr<const Scan> target = bench_.library().scan(scans.second);
-            const Pair pair(source->model(), target->model(), bench_.options().settings);
+            const auto held = bench_.library().scans({scans.first, scans.second});
+            const Pair pair(held[0]->model(), held[1]->model(), bench_.options().settings);
             Answer counts{};
             parallel_for(2, pair.settings.threads, 1, [&](std::size_t side) {
                 counts[side] =

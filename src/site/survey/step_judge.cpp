@@ -17,6 +17,11 @@ double sureness(double score, double conflict_share) {
     return std::min(score, 2.0 * kThreshold) - 20 * kThreshold * conflict_share;
 }
 
+/// What the hits alone would score.
+double breadth(const GroupEvidence& evidence) {
+    return Evidence{evidence.hits}.score();
+}
+
 }  // namespace
 
 StepJudge::StepJudge(Workbench& bench, const Priors& priors)
@@ -70,9 +75,26 @@ double StepJudge::stacking_doubt(const GroupEvidence& evidence) const {
 }
 
 bool StepJudge::is_outranked(const Step& step, const Step& by) const {
-    const double odds = by.score - score_of(by.evidence), own_odds = step.score - score_of(step.evidence);
     return has_twins_ && stacking_doubt(step.evidence) > 0 && stacking_doubt(by.evidence) == 0 &&
-           score_of(by.evidence) >= kThreshold && odds - own_odds + kSameSpotCost >= kThreshold;
+           score_of(by.evidence) >= kThreshold && odds_of(by) - odds_of(step) + kSameSpotCost >= kThreshold;
+}
+
+bool StepJudge::are_storeys_apart(const Forest& forest, const Step& a, const Step& b) const {
+    const auto is_ample = [&](const Step& step) {
+        return score_of(step.evidence) - stacking_doubt(step.evidence) >= kAmpleProof;
+    };
+    return is_ample(a) && is_ample(b) &&
+           rise_between(bench_.stations(), a.join.scans, a.join.pose, forest.under(b.join, a.join.scans));
+}
+
+double StepJudge::lead_among_copies(GroupEvidence a, GroupEvidence b) const {
+    const auto lead = [&] { return (score_of(a) - breadth(a)) - (score_of(b) - breadth(b)); };
+    const double by_score = score_of(a) - score_of(b), by_rate = lead();
+    const GroupEvidence broader = a.hits > b.hits ? a : b;
+    a.hits = b.hits = broader.hits;
+    a.further_hits = b.further_hits = broader.further_hits;
+    const auto [least, most] = std::minmax({by_score, by_rate, lead()});
+    return std::clamp(0.0, least, most);
 }
 
 double StepJudge::score_alone(const Join& join) {
@@ -86,6 +108,8 @@ bool StepJudge::is_same_way(const Forest& forest, const Join& a, const Join& b) 
 }
 
 bool StepJudge::is_firmer(const Forest& forest, const Join& join, const Join& than) const {
+    const bool is_guess = bench_.is_guess(join.attempt);
+    if (is_guess != bench_.is_guess(than.attempt)) return !is_guess;
     return bench_.is_proven(join.attempt, join.candidate) &&
            bench_.attempts()[than.attempt].alignment.cause == Cause::kLooseAxis &&
            voxels_apart(bench_.stations(), join.scans, join.pose, forest.under(than, join.scans)) > 1;
@@ -128,7 +152,7 @@ std::vector<std::size_t> StepJudge::ways_between(const Forest& forest, const Ind
 
 Step StepJudge::weigh(const Forest& forest, const Join& join) {
     const GroupEvidence evidence = evidence_.weigh(forest, join);
-    return {join, evidence, score_of(evidence) + priors_.odds(forest, join), 0, {}};
+    return {join, evidence, score_of(evidence) + priors_.odds(forest, join), 0, 0, {}};
 }
 
 std::vector<Step> StepJudge::weigh_ways(const Forest& forest, const IndexPair& scans) {
@@ -162,19 +186,28 @@ std::size_t StepJudge::meet_rivals(const Forest& forest, std::vector<Step>& step
     Step& leader = steps[0];
     const double doubt = stacking_doubt(leader.evidence);
     leader.margin = leader.score - (has_twins_ ? doubt : 0);
+    leader.favour = doubt > 0 ? 0 : INFINITY;
     leader.rivals.clear();
     std::size_t gravest = 0;
     for (std::size_t k = 1; k < steps.size() && leader.score >= kThreshold; ++k) {
         // A pose that its own pair proves stays a rival until the site plainly refutes it: an inexact join among its
         // neighbours can cost it a few conflicts.
-        const Join& join = steps[k].join;
-        const double rival =
-            steps[k].score < -kThreshold ? steps[k].score : std::max(steps[k].score, score_alone(join));
+        const Step& other = steps[k];
+        const Join& join = other.join;
+        const double rival = other.score < -kThreshold ? other.score : std::max(other.score, score_alone(join));
+        const double walk = priors_.doubt(forest, join) - priors_.doubt(forest, leader.join);
+        const double spots = doubt > 0 ? -kSameSpotCost : stacking_doubt(other.evidence) > 0 ? kSameSpotCost : 0;
+        const double favour = odds_of(leader) - odds_of(other) + walk + spots;
         // If the scans fit elsewhere too, the site has twins, and one laid on another would land just as fully.
-        double margin = leader.score - rival;
-        if (rival > 0) margin += doubt > 0 ? -doubt : stacking_doubt(steps[k].evidence);
+        double margin = leader.score - rival + walk;
+        if (rival > 0) margin += doubt > 0 ? -doubt : stacking_doubt(other.evidence);
+        if (are_storeys_apart(forest, leader, other)) {
+            const double as_copies = favour + lead_among_copies(leader.evidence, other.evidence);
+            margin = doubt > 0 ? std::min(margin, as_copies) : as_copies;
+        }
         if (margin < kThreshold || rival >= kThreshold) margin += evidence_.contest(forest, leader.join, join);
         if (margin < kThreshold) {
+            leader.favour = std::min(leader.favour, favour);
             leader.rivals.insert(margin < leader.margin ? leader.rivals.begin() : leader.rivals.end(), join);
         }
         if (margin >= leader.margin) continue;
@@ -223,8 +256,12 @@ bool StepJudge::meet_twin_elsewhere(const Forest& forest, Step& step) {
         const double alone = score_of(twin.evidence);
         const bool refuted = together < (has_twins_ ? std::min<double>(alone - kThreshold, kThreshold) : -kThreshold);
         if (!refuted && (!stacks || stacking_doubt(twin.evidence) > 0)) continue;
-        const double margin =
-            step.score - twin.score + priors_.odds_against(forest, join, twin.join) + (refuted ? 0 : kSameSpotCost);
+        // Other scans see more or less of one place by where they stand. Past an ample proof, that favours neither.
+        const double surplus = std::max(alone - std::max(score_of(step.evidence), kAmpleProof), 0.0);
+        const bool shares_spot = !refuted || (has_twins_ && stacking_doubt(twin.evidence) > 0);
+        const double odds = priors_.odds_against(forest, join, twin.join) + priors_.doubt(forest, twin.join) -
+                            priors_.doubt(forest, join) + (shares_spot ? kSameSpotCost : 0);
+        const double margin = step.score - (twin.score - surplus) + odds;
         if (alone < kThreshold || margin >= kThreshold || is_outranked(twin, step)) continue;
         // Nor is it one if its two groups would rather join in another way.
         const Step best = best_step(forest, scans);
@@ -239,6 +276,7 @@ bool StepJudge::meet_twin_elsewhere(const Forest& forest, Step& step) {
             continue;
         }
         step.margin = margin;
+        step.favour = std::min(step.favour, odds_of(step) - odds_of(twin) + odds);
         step.rivals.insert(step.rivals.begin(), option.join);
         return true;
     }

@@ -11,6 +11,7 @@ struct Step {
     GroupEvidence evidence;
     double score = 0;          ///< log odds against "these groups share nothing", with the priors
     double margin = 0;         ///< against that and every rival
+    double favour = 0;         ///< the least by which the priors alone put it ahead of those below
     std::vector<Join> rivals;  ///< those too good to rule out, the gravest first
 };
 
@@ -53,10 +54,18 @@ private:
     /// Scans laid on their twins land more fully than at any free place, and that says nothing. So among twins, a free
     /// place that the scans prove beats such a step by the priors alone, if those suffice.
     bool is_outranked(const Step& step, const Step& by) const;
+    /// Whether two ways are both amply proven, one above the other, so that the building has that place twice.
+    bool are_storeys_apart(const Forest& forest, const Step& a, const Step& b) const;
+    /// The way that sees more has more hits, and more of what moved too. So one leads only by the least that the
+    /// scores, the rates of conflict and the numbers of conflicts all show.
+    double lead_among_copies(GroupEvidence a, GroupEvidence b) const;
+    /// What the priors gave it.
+    double odds_of(const Step& step) const { return step.score - score_of(step.evidence); }
     /// Without its margin and rivals.
     Step weigh(const Forest& forest, const Join& join);
-    /// Of two forms of one way. A pair that can slide stops anywhere near the truth, however broadly it fits, and the
-    /// fine fit does not bring it back. So where they differ, a pair that proved its pose has the say.
+    /// Of two forms of one way. One that was searched for has the say over a guess. A pair that can slide stops
+    /// anywhere near the truth, however broadly it fits, and the fine fit does not bring it back. So where they differ,
+    /// a pair that proved its pose has the say over that.
     bool is_firmer(const Forest& forest, const Join& join, const Join& than) const;
     /// The distinct ways to join the two groups of `scans`, the likeliest first. Each is given by its broadest option,
     /// unless another is firmer.

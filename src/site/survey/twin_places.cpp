@@ -1,5 +1,7 @@
 #include "site/survey/twin_places.hpp"
 
+#include "base/statistics.hpp"
+#include "pipeline/judge/evidence.hpp"
 #include "pipeline/judge/relief.hpp"
 #include "site/survey/ranking.hpp"
 #include "site/survey/site_constants.hpp"
@@ -31,12 +33,31 @@ std::vector<Repeat> repeats_of(const Workbench& bench, const Forest& forest) {
     return repeats;
 }
 
-/// The scan that has most to say of another at `pose`, of those in sight of it. None if a scan stands on that spot
+/// A pair can fit at two heights that are a storey apart, as in a stairwell.
+std::optional<double> storey_height(const Workbench& bench) {
+    const std::vector<Station>& stations = bench.stations();
+    std::vector<double> heights;
+    for (const auto& [trial, alignment] : bench.attempts()) {
+        for (std::size_t k = 1; k < alignment.candidates.size(); ++k) {
+            if (!alignment.candidates[k].plausible) continue;
+            const Pose best = local_pose(stations, trial.scans, alignment.candidates[0].pose);
+            const Pose other = local_pose(stations, trial.scans, alignment.candidates[k].pose);
+            if (const auto rise = rise_between(stations, trial.scans, best, other)) heights.push_back(std::abs(*rise));
+        }
+    }
+    if (heights.empty()) return std::nullopt;
+    return quantile(std::move(heights), 0.5);
+}
+
+using Scans = std::vector<std::size_t>;
+
+/// Of the `hosts` in sight of a scan at `pose`, the one that has most to say of it. None if one stands on that spot
 /// already: a scan that is out of place leaves its own place empty.
-std::optional<std::size_t> host_at(const Workbench& bench, const Forest& forest, std::size_t scan, const Pose& pose) {
+std::optional<std::size_t> host_at(const Workbench& bench, const Forest& forest, std::size_t scan, const Pose& pose,
+                                   const Scans& hosts) {
     const std::vector<Station>& stations = bench.stations();
     Ranking nearest;
-    for (const std::size_t other : forest.members(scan)) {
+    for (const std::size_t other : hosts) {
         const Eigen::Vector3d offset = pose * stations[scan].position - forest.pose(other) * stations[other].position;
         if (other != scan) nearest.push_back({offset.norm(), {scan, other}});
     }
@@ -56,12 +77,13 @@ std::optional<std::size_t> host_at(const Workbench& bench, const Forest& forest,
     return host;
 }
 
-/// Where pairs have put a scan so far, in its group's frame.
-std::vector<Pose> places_tried(const Workbench& bench, const Forest& forest, std::size_t scan) {
+/// Where its pairs with the `hosts` have put a scan so far, in its group's frame.
+std::vector<Pose> places_tried(const Workbench& bench, const Forest& forest, std::size_t scan, const Scans& hosts) {
     std::vector<Pose> places;
     for (const auto& [trial, alignment] : bench.attempts()) {
         const auto [source, target] = trial.scans;
-        if ((source != scan && target != scan) || forest.apart(trial.scans)) continue;
+        if (source != scan && target != scan) continue;
+        if (std::find(hosts.begin(), hosts.end(), source + target - scan) == hosts.end()) continue;
         const auto add = [&, source = source, target = target](const Pose& between_files) {
             const Pose pose = local_pose(bench.stations(), {source, target}, between_files);
             places.push_back(source == scan ? forest.pose(target) * pose : forest.pose(source) * pose.inverse());
@@ -74,7 +96,72 @@ std::vector<Pose> places_tried(const Workbench& bench, const Forest& forest, std
     return places;
 }
 
+/// Whether so much is seen through that no fit could mend it. Places that came to fit showed 0.3 at most.
+bool is_hopeless(Workbench& bench, const IndexPair& scans, const Pose& pose) {
+    constexpr float kSlackVoxels = 4;
+    constexpr std::size_t kSamples = 2000;
+    constexpr double kMostConflict = 0.4;
+    const std::shared_ptr<const View> source = bench.library().view(scans.first);
+    const std::shared_ptr<const View> target = bench.library().view(scans.second);
+    const float voxel = kSlackVoxels * std::max(source->voxel, target->voxel);
+    return weigh(*source, *target, pose, voxel, kSamples).conflict() > kMostConflict;
+}
+
+Trial trial_at(const std::vector<Station>& stations, const IndexPair& guest_host, const Pose& into) {
+    const IndexPair scans = ordered(guest_host.first, guest_host.second);
+    const Pose pose = rounded(scans == guest_host ? into : into.inverse(), stations[scans.first].voxel);
+    return {scans, {file_pose(stations, scans, pose), 0, false}, LinkOrigin::kProposal};
+}
+
 }  // namespace
+
+bool try_other_storeys(Workbench& bench, const Forest& forest) {
+    const std::optional<double> height = storey_height(bench);
+    if (!height) return false;
+    const std::vector<Station>& stations = bench.stations();
+    std::vector<Join> joins = forest.joins();
+    for (const auto& [trial, alignment] : bench.attempts()) {
+        if (!forest.apart(trial.scans) || alignment.candidates.empty() || !alignment.candidates[0].plausible) continue;
+        joins.push_back({trial.scans, local_pose(stations, trial.scans, alignment.candidates[0].pose)});
+    }
+    std::map<std::pair<IndexPair, bool>, Trial> trials;  // a pair once for each direction
+    for (const Join& join : joins) {
+        Forest sides = forest;
+        sides.remove(join.scans);
+        Forest joined = sides;
+        joined.add(join);
+        const auto [scan, partner] = join.scans;
+        const Scans& hosts = sides.members(partner);
+        for (const double rise : {*height, -*height}) {
+            const Pose place = Eigen::Translation3d(0, 0, rise) * joined.pose(scan);
+            const std::optional<std::size_t> host = host_at(bench, joined, scan, place, hosts);
+            // With a floor between the two hosts it is a twin room, which try_twin_places deals with.
+            if (!host ||
+                (*host != partner && !in_sight(stations[*host], stations[partner], joined.between({*host, partner})))) {
+                continue;
+            }
+            const std::vector<Pose> tried = places_tried(bench, joined, scan, hosts);
+            const auto is_there = [&, scan = scan](const Pose& other) {
+                return is_same_pose(stations, {scan, scan}, place, other);
+            };
+            if (std::any_of(tried.begin(), tried.end(), is_there)) continue;
+            trials.try_emplace({{scan, *host}, rise > 0},
+                               trial_at(stations, {scan, *host}, joined.pose(*host).inverse() * place));
+        }
+    }
+    std::vector<Trial> list;
+    for (const auto& entry : trials) list.push_back(entry.second);
+    // One that fits must still meet the rivals of its own pair, before it may place anything.
+    std::vector<Trial> searches;
+    for (const std::size_t number : bench.run("trying other storeys", list)) {
+        const auto& [trial, alignment] = bench.attempts()[number];
+        if (alignment.candidates.empty() || !alignment.candidates[0].plausible) continue;
+        searches.push_back(trial);
+        searches.back().task.efforts = 1;
+    }
+    bench.run("looking for rivals", searches);
+    return !list.empty();
+}
 
 bool try_twin_places(Workbench& bench, const Forest& forest) {
     const std::vector<Station>& stations = bench.stations();
@@ -90,7 +177,7 @@ bool try_twin_places(Workbench& bench, const Forest& forest) {
                                  &repeat);
         }
         std::sort(nearest.begin(), nearest.end());
-        const std::vector<Pose> tried = places_tried(bench, forest, scan);
+        const std::vector<Pose> tried = places_tried(bench, forest, scan, forest.members(scan));
         std::vector<Pose> places{forest.pose(scan)};
         for (std::size_t k = 0; k < nearest.size() && places.size() <= kMostRepeats; ++k) {
             const Pose place = nearest[k].second->motion * forest.pose(scan);
@@ -98,14 +185,14 @@ bool try_twin_places(Workbench& bench, const Forest& forest) {
             if (std::any_of(places.begin(), places.end(), is_there)) continue;
             places.push_back(place);
             if (std::any_of(tried.begin(), tried.end(), is_there)) continue;
-            const std::optional<std::size_t> host = host_at(bench, forest, scan, place);
-            if (!host) continue;
+            const std::optional<std::size_t> host = host_at(bench, forest, scan, place, forest.members(scan));
+            if (!host || is_hopeless(bench, {scan, *host}, forest.pose(*host).inverse() * place)) continue;
             // In a tunnel, its search has swept every slide and weighed them on the relief. Samples alone cannot.
-            if (!relief_of(bench.library().scan(scan)->model()).points.empty()) break;
-            const IndexPair scans = ordered(scan, *host);
-            const Pose into = forest.pose(*host).inverse() * place;
-            const Pose pose = rounded(scans.first == scan ? into : into.inverse(), stations[scans.first].voxel);
-            trials.push_back({scans, {file_pose(stations, scans, pose), 0, false}, LinkOrigin::kProposal});
+            if (tunnel_axis(bench.library().view(scan)->surface.samples) &&
+                !relief_of(bench.library().scan(scan)->model()).points.empty()) {
+                break;
+            }
+            trials.push_back(trial_at(stations, {scan, *host}, forest.pose(*host).inverse() * place));
         }
     }
     return !bench.run("trying twin places", trials).empty();

@@ -10,4 +10,9 @@ namespace gravreg::site {
 /// whether there was any.
 bool try_twin_places(Workbench& bench, const Forest& forest);
 
+/// A half landing sees more of the storey above it than of the one below, so a search can miss the true one of the two.
+/// Where the site has shown its storeys' height, this searches from a storey above and below each join, and each pose
+/// between two groups. Returns whether there was anything new to try.
+bool try_other_storeys(Workbench& bench, const Forest& forest);
+
 }  // namespace gravreg::site

@@ -119,6 +119,11 @@ bool Workbench::is_proven(std::size_t attempt, std::size_t candidate) const {
     return candidate == 0 && !trial.task.given && alignment.verdict == Verdict::kAligned;
 }
 
+bool Workbench::is_guess(std::size_t attempt) const {
+    const Trial& trial = attempts_[attempt].trial;
+    return trial.origin == LinkOrigin::kProposal && trial.task.efforts == 0;
+}
+
 int Workbench::efforts_spent(const IndexPair& scans) const {
     int efforts = kAllEfforts;
     while (efforts > 0 && searches_.count({scans, efforts}) == 0) --efforts;

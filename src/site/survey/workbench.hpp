@@ -29,6 +29,8 @@ public:
     const Attempt* first_search(const IndexPair& scans) const;
     /// Whether a search gave this candidate as its pose, and trusted it.
     bool is_proven(std::size_t attempt, std::size_t candidate) const;
+    /// Whether its pose was picked for being like another, and no search has met its rivals.
+    bool is_guess(std::size_t attempt) const;
     /// The efforts of the most thorough search of a pair so far; 0 if there was none.
     int efforts_spent(const IndexPair& scans) const;
     const std::set<std::string>& warnings() const { return warnings_; }

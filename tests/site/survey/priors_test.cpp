@@ -71,13 +71,19 @@ TEST_F(WalkOfFour, AStationGainsInSightOfARecentOneUnlessItIsBackOnASpotThatWasL
 }
 
 TEST_F(WalkOfFour, AJoinIsBlindOnlyIfKnownScannersCannotSeeEachOtherAndNobodyAskedForIt) {
-    EXPECT_FALSE(priors_.is_blind({{1, 0}, ahead(4)}));
-    EXPECT_TRUE(priors_.is_blind({{1, 0}, ahead(20)}));
+    EXPECT_FALSE(priors_.is_blind(forest_, {{1, 0}, ahead(4)}));
+    EXPECT_TRUE(priors_.is_blind(forest_, {{1, 0}, ahead(20)}));
 
     stations_[2].scanner_known = false;
-    EXPECT_FALSE(priors_.is_blind({{2, 0}, ahead(20)}));
+    EXPECT_FALSE(priors_.is_blind(forest_, {{2, 0}, ahead(20)}));
     steering_.requested.push_back({{1, 0}, ahead(20)});
-    EXPECT_FALSE(priors_.is_blind({{1, 0}, ahead(20)}));
+    EXPECT_FALSE(priors_.is_blind(forest_, {{1, 0}, ahead(20)}));
+}
+
+TEST_F(WalkOfFour, AJoinIsNotBlindIfItBringsOneOfItsScansBesideAnother) {
+    forest_.add({{1, 0}, ahead(18)});
+    EXPECT_FALSE(priors_.is_blind(forest_, {{2, 0}, ahead(20)}));
+    EXPECT_TRUE(priors_.is_blind(forest_, {{2, 0}, ahead(-20)}));
 }
 
 TEST_F(WalkOfFour, ItBreaksAtAStationThatOnlyLaterOnesLeadTo) {
@@ -91,6 +97,64 @@ TEST_F(WalkOfFour, ItBreaksAtAStationThatOnlyLaterOnesLeadTo) {
 
     forest_.add({{3, 1}, ahead(12)});
     for (std::size_t scan = 0; scan < 4; ++scan) EXPECT_EQ(priors_.breaks_walk(forest_, scan), scan == 2) << scan;
+}
+
+/// Stations 4 apart along a corridor. One is not joined, and its neighbours are joined past it.
+class Corridor : public testing::Test {
+protected:
+    static constexpr std::size_t kStations = 12;
+
+    Forest without(std::size_t lone) const {
+        Forest forest(kStations);
+        for (std::size_t scan = 1; scan < kStations; ++scan) {
+            if (scan != lone) forest.add({{scan, 0}, ahead(4.0 * static_cast<double>(scan))});
+        }
+        return forest;
+    }
+
+    const Priors& priors_seeing(float range) {
+        stations_ = stations_seeing(kStations, range);
+        priors_.emplace(stations_, steering_).trust_order(true);
+        return *priors_;
+    }
+
+    std::vector<Station> stations_;
+    Steering steering_;
+    std::optional<Priors> priors_;
+};
+
+TEST_F(Corridor, TheWayBackToItsStartIsNoStepOnThoughItsEndIsInSight) {
+    const Priors& priors = priors_seeing(100);
+    // The last three saw only what lies far off, so they share nothing with a scan at the start but the line of sight.
+    for (std::size_t scan = 8; scan < 11; ++scan) {
+        for (Sample& sample : stations_[scan].outline.surface.samples) sample.point *= 500;
+    }
+    EXPECT_EQ(priors.odds(without(11), {{11, 10}, ahead(4)}), kOrderOdds);
+    EXPECT_EQ(priors.odds(without(11), {{11, 10}, ahead(-44)}), 0);
+}
+
+TEST_F(Corridor, AStationIsDoubtedOutOfSightOfAllEarlierOnes) {
+    const Priors& priors = priors_seeing(5);
+    EXPECT_EQ(priors.doubt(without(5), {{5, 4}, ahead(4)}), 0);
+    EXPECT_EQ(priors.doubt(without(5), {{5, 0}, ahead(-2)}), 0);
+    EXPECT_EQ(priors.doubt(without(5), {{8, 5}, ahead(2)}), kOrderOdds);
+}
+
+TEST_F(Corridor, AStationIsDoubtedFarOffOnlyIfTheWalkWouldHaveToComeBack) {
+    const Priors& priors = priors_seeing(5);
+    EXPECT_EQ(priors.doubt(without(10), {{10, 0}, ahead(-2)}), kOrderOdds);
+    EXPECT_EQ(priors.doubt(without(11), {{11, 0}, ahead(-2)}), 0);
+    steering_.requested.push_back({{10, 0}, ahead(-2)});
+    EXPECT_EQ(priors.doubt(without(10), {{10, 0}, ahead(-2)}), 0);
+}
+
+TEST(Rise, IsThatOfPosesWhichDifferInHeightAlone) {
+    const std::vector<Station> stations = stations_seeing(2, 5);
+    const auto rise = [&](const Pose& other) { return rise_between(stations, {1, 0}, ahead(4), other); };
+    EXPECT_EQ(rise(Pose(Eigen::Translation3d(4, 0, -3))), -3);
+    EXPECT_EQ(rise(Pose(Eigen::Translation3d(4, 0, 0.1))), std::nullopt);
+    EXPECT_EQ(rise(Pose(Eigen::Translation3d(6, 0, 3))), std::nullopt);
+    EXPECT_EQ(rise(Eigen::Translation3d(4, 0, 3) * Eigen::AngleAxisd(3, Eigen::Vector3d::UnitZ())), std::nullopt);
 }
 
 /// Three storeys of five stations, not yet joined to each other. The first of each stands far from the last before it.
