@@ -28,6 +28,7 @@ add_library(gravreg_site STATIC
     control/plan_fit.cpp
 
     survey/assembly.cpp
+    survey/assembly_review.cpp
     survey/bridges.cpp
     survey/clouds.cpp
     survey/graph_builder.cpp
@@ -41,6 +42,7 @@ add_library(gravreg_site STATIC
     survey/placement.cpp
     survey/planner.cpp
     survey/priors.cpp
+    survey/priors_walk.cpp
     survey/sightings.cpp
     survey/signature.cpp
     survey/site_evidence.cpp

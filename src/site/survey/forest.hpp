@@ -81,6 +81,22 @@ public:
         return poses_[scans.second].inverse() * (same_way ? move : move.inverse()) * poses_[scans.first];
     }
 
+    /// Whether `join` would put most scans of its smaller side on the spots of others.
+    bool lays_on_others(const std::vector<Station>& stations, const Join& join) const {
+        auto [guest_side, host_side] = join.scans;
+        if (members(guest_side).size() > members(host_side).size()) std::swap(guest_side, host_side);
+        const std::vector<std::size_t>&guests = members(guest_side), &hosts = members(host_side);
+        const auto shares_spot = [&](std::size_t guest) {
+            const auto distance = [&](std::size_t host) {
+                return (under(join, {guest, host}) * stations[guest].position - stations[host].position).norm();
+            };
+            const auto nearer = [&](std::size_t a, std::size_t b) { return distance(a) < distance(b); };
+            const std::size_t host = *std::min_element(hosts.begin(), hosts.end(), nearer);
+            return same_spot(stations[guest], stations[host], under(join, {guest, host})) >= kStacked;
+        };
+        return 2 * static_cast<std::size_t>(std::count_if(guests.begin(), guests.end(), shares_spot)) > guests.size();
+    }
+
 private:
     void update() {
         const std::size_t scans = groups_.size();

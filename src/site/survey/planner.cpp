@@ -99,11 +99,16 @@ void challenge_short_walk(Workbench& bench, Assembly& assembly, Likeness& likene
 
 void join_the_rest(Workbench& bench, Assembly& assembly, Likeness& likeness, bool in_order) {
     Widening widening(bench, assembly, likeness, in_order);
-    const auto look_closer = [&] {
-        const bool any = try_other_storeys(bench, assembly.forest());
-        return look_closer_at_joins(bench, assembly) || any;
+    const auto search_more = [&] {
+        const bool looked_closer = look_closer_at_joins(bench, assembly);
+        if (try_other_storeys(bench, assembly.forest()) || looked_closer) return true;
+        if (widening.search_more()) {
+            try_other_storeys(bench, assembly.forest());  // before a new pose is taken for want of a rival
+            return true;
+        }
+        return !in_order && assembly.has_twins() && search_twin_scans(bench, assembly.forest());
     };
-    while (look_closer() || widening.search_more()) assembly.grow();
+    while (search_more()) assembly.grow();
     for (int round = 0; round < kMostTwinRounds && assembly.has_twins() && try_twin_places(bench, assembly.forest());
          ++round) {
         assembly.grow();

@@ -29,6 +29,8 @@ public:
     std::optional<Pose> rough_pose(const IndexPair& scans) const;
     /// Whether a pose is as near to the rough one as a few degrees and decimetres allow.
     bool agrees(const IndexPair& scans, const Pose& pose, const Pose& rough) const;
+    /// By its rough poses, or as a link that was asked for.
+    bool is_given(const Join& join) const;
     /// They put all scanners in one place, as the poses of unregistered scans do, and so were dropped.
     bool rough_poses_are_idle() const { return idle_; }
 
@@ -50,7 +52,6 @@ public:
     bool breaks_walk(const Forest& forest, std::size_t scan) const;
 
 private:
-    bool is_given(const Join& join) const;
     /// Whether the join leaves the station at its opening out of sight of every earlier one.
     bool strays(const Forest& forest, const Join& join) const;
     /// Whether the walk would leave for a far place, for a scan or two, and come straight back. That breaks it twice.

@@ -74,6 +74,12 @@ double StepJudge::stacking_doubt(const GroupEvidence& evidence) const {
     return std::max(score_of(evidence) - score_of(apart), 0.0) + kSameSpotCost;
 }
 
+double StepJudge::search_doubt(const Step& step) const {
+    const Candidate& candidate = bench_.attempts()[step.join.attempt].alignment.candidates[step.join.candidate];
+    if (candidate.plausible || odds_of(step) > kOrderOdds / 2) return 0;
+    return std::log(static_cast<double>(priors_.order().size()));
+}
+
 bool StepJudge::is_outranked(const Step& step, const Step& by) const {
     return has_twins_ && stacking_doubt(step.evidence) > 0 && stacking_doubt(by.evidence) == 0 &&
            score_of(by.evidence) >= kThreshold && odds_of(by) - odds_of(step) + kSameSpotCost >= kThreshold;
@@ -185,7 +191,7 @@ std::vector<Step> StepJudge::weigh_ways(const Forest& forest, const IndexPair& s
 std::size_t StepJudge::meet_rivals(const Forest& forest, std::vector<Step>& steps) {
     Step& leader = steps[0];
     const double doubt = stacking_doubt(leader.evidence);
-    leader.margin = leader.score - (has_twins_ ? doubt : 0);
+    leader.margin = leader.score - (has_twins_ ? doubt : 0) - search_doubt(leader);
     leader.favour = doubt > 0 ? 0 : INFINITY;
     leader.rivals.clear();
     std::size_t gravest = 0;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "site/survey/priors.hpp"
+#include "site/survey/site_constants.hpp"
 #include "site/survey/site_evidence.hpp"
 
 namespace gravreg::site {
@@ -13,6 +14,9 @@ struct Step {
     double margin = 0;         ///< against that and every rival
     double favour = 0;         ///< the least by which the priors alone put it ahead of those below
     std::vector<Join> rivals;  ///< those too good to rule out, the gravest first
+
+    /// Whether it has rivals, but leads them all, and the priors are on its side.
+    bool is_favoured() const { return margin > 0 && !rivals.empty() && favour > kOrderOdds / 2; }
 };
 
 /// A candidate of some pair's search.
@@ -51,6 +55,9 @@ public:
 private:
     /// What a join loses against a twin, if it would put scans on one spot: their hits, and the odds against that.
     double stacking_doubt(const GroupEvidence& evidence) const;
+    /// The threshold allows for the poses that one pair tries. A pose that its pair cannot prove, and that no prior
+    /// singles out, is the best of those at every station, and loses the logarithm of their number.
+    double search_doubt(const Step& step) const;
     /// Scans laid on their twins land more fully than at any free place, and that says nothing. So among twins, a free
     /// place that the scans prove beats such a step by the priors alone, if those suffice.
     bool is_outranked(const Step& step, const Step& by) const;

@@ -9,7 +9,9 @@
 namespace gravreg::site {
 namespace {
 
-constexpr std::size_t kMostRepeats = 16;  // for each scan; it bounds the work
+// For each scan. These bound the work.
+constexpr std::size_t kMostRepeats = 16;
+constexpr std::size_t kMostTwinScans = 8;
 
 /// A motion that lays part of a group on another part, in the group's frame.
 struct Repeat {
@@ -161,6 +163,31 @@ bool try_other_storeys(Workbench& bench, const Forest& forest) {
     }
     bench.run("looking for rivals", searches);
     return !list.empty();
+}
+
+bool search_twin_scans(Workbench& bench, const Forest& forest) {
+    const std::vector<Station>& stations = bench.stations();
+    std::vector<Ranking> twins(stations.size());
+    for (const auto& [trial, alignment] : bench.attempts()) {
+        if (!forest.apart(trial.scans) || alignment.candidates.empty() || !alignment.candidates[0].plausible) continue;
+        const auto [source, target] = trial.scans;
+        const Candidate& best = alignment.candidates[0];
+        if (same_spot(stations[source], stations[target], local_pose(stations, trial.scans, best.pose)) < kStacked)
+            continue;
+        twins[source].push_back({-best.score, {source, target}});
+        twins[target].push_back({-best.score, {target, source}});
+    }
+    for (Ranking& ranking : twins) keep_first(ranking, kMostTwinScans);
+    std::set<IndexPair> pairs;
+    for (const Join& join : forest.joins()) {
+        for (const auto& [scan, partner] : {join.scans, IndexPair(join.scans.second, join.scans.first)}) {
+            for (const auto& entry : twins[scan]) {
+                const IndexPair scans = ordered(entry.second.second, partner);
+                if (bench.efforts_spent(scans) == 0) pairs.insert(scans);
+            }
+        }
+    }
+    return !bench.search("looking for twins", pairs).empty();
 }
 
 bool try_twin_places(Workbench& bench, const Forest& forest) {

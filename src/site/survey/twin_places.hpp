@@ -10,6 +10,10 @@ namespace gravreg::site {
 /// whether there was any.
 bool try_twin_places(Workbench& bench, const Forest& forest);
 
+/// A scan that lies well on another may belong in its place. So this searches it against the scans which that one is
+/// joined to, unless it is in their group. Returns whether any such pair was new.
+bool search_twin_scans(Workbench& bench, const Forest& forest);
+
 /// A half landing sees more of the storey above it than of the one below, so a search can miss the true one of the two.
 /// Where the site has shown its storeys' height, this searches from a storey above and below each join, and each pose
 /// between two groups. Returns whether there was anything new to try.

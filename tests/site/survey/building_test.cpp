@@ -106,6 +106,45 @@ TEST_F(WholeSite, ThreeStoreysFindTheirStairsWithAFewPairsForEachStation) {
     EXPECT_EQ(run.json["scans_read"], 26);
 }
 
+// The half landing s21 fits a storey lower too, on the spot of s11.
+TEST_F(WholeSite, AHotelIsPlacedWholeEvenIfNoSearchFindsTheTrueHeightOfItsStairs) {
+    simulate({"hotel", 82, 30}, 300000);
+    const FolderRun first = survey();
+    EXPECT_EQ(first.json["placed"].size(), 30U) << first.err;
+
+    const auto leads_to_top_storey = [&](const Candidate& candidate) {
+        bool leads = false;
+        for (int later = 21; later <= 23; ++later) {
+            for (int earlier = 1; earlier <= 20; ++earlier) {
+                const Pose truth =
+                    truth_['s' + std::to_string(earlier)].inverse() * truth_['s' + std::to_string(later)];
+                leads = leads || (translation_error(candidate.pose, truth) < 0.3 &&
+                                  rotation_error_deg(candidate.pose, truth) < 2);
+            }
+        }
+        return leads;
+    };
+    const auto hide_them = [&] {
+        bool any = false;
+        for (const auto& entry : contents_of(folder_ / "out/.gravreg/survey/pairs")) {
+            const fs::path path = folder_ / "out/.gravreg/survey/pairs" / entry.first;
+            site::PairRecord record = site::read_record(path).value_or(site::PairRecord());
+            std::vector<Candidate>& candidates = record.alignment.candidates;
+            const auto kept = std::remove_if(candidates.begin(), candidates.end(), leads_to_top_storey);
+            if (record.initial || kept == candidates.end()) continue;
+            candidates.erase(kept, candidates.end());
+            site::write_record(path, record);
+            any = true;
+        }
+        return any;
+    };
+    ASSERT_TRUE(hide_them());
+    do {  // further searches may find them again
+        const FolderRun run = survey();
+        ASSERT_EQ(run.json["placed"].size(), 30U) << run.err;
+    } while (hide_them());
+}
+
 TEST_F(WholeSite, ThePosesAreTheSameOnOneThreadAndOnThree) {
     simulate({"offices", 72, 4}, kIndoorPoints);
     EXPECT_GT(survey({"--threads", "1"}, "one").json["placed"].size(), 1U);

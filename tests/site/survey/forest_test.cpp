@@ -7,6 +7,8 @@
 
 #include "site/made_up_survey.hpp"
 
+#include "site/survey/made_up_stations.hpp"
+
 namespace gravreg::site {
 namespace {
 
@@ -68,6 +70,26 @@ TEST(Forest, WithoutAScanTheOthersStayTogetherAndWhereTheyWere) {
             EXPECT_TRUE(rest.between({other, next}).isApprox(whole.between({other, next}))) << scan << ' ' << other;
         }
     }
+}
+
+TEST(Rise, IsThatOfPosesWhichDifferInHeightAlone) {
+    const std::vector<Station> stations = stations_seeing(2, 5);
+    const auto rise = [&](const Pose& other) { return rise_between(stations, {1, 0}, ahead(4), other); };
+    EXPECT_EQ(rise(Pose(Eigen::Translation3d(4, 0, -3))), -3);
+    EXPECT_EQ(rise(Pose(Eigen::Translation3d(4, 0, 0.1))), std::nullopt);
+    EXPECT_EQ(rise(Pose(Eigen::Translation3d(6, 0, 3))), std::nullopt);
+    EXPECT_EQ(rise(Eigen::Translation3d(4, 0, 3) * Eigen::AngleAxisd(3, Eigen::Vector3d::UnitZ())), std::nullopt);
+}
+
+TEST(Forest, AJoinLaysScansOnOthersOnlyIfMostOfItsSmallerSideShareSpots) {
+    const std::vector<Station> stations = stations_seeing(7, 5);
+    Forest forest(stations.size());
+    for (const std::size_t scan : {1, 2, 3, 5, 6}) forest.add({{scan, scan - 1}, ahead(4)});
+    const auto lays_at = [&](double x) { return forest.lays_on_others(stations, {{4, 0}, ahead(x)}); };
+    EXPECT_TRUE(lays_at(0));
+    EXPECT_TRUE(lays_at(8));
+    EXPECT_FALSE(lays_at(12));  // a new day that starts from an old station
+    EXPECT_FALSE(lays_at(2));
 }
 
 }  // namespace

@@ -3,38 +3,13 @@
 
 #include <gtest/gtest.h>
 
+#include "site/survey/made_up_stations.hpp"
 #include "site/survey/site_constants.hpp"
 
 namespace gravreg::site {
 namespace {
 
 constexpr float kNoReturn = std::numeric_limits<float>::infinity();
-
-/// It sees as far in every direction.
-Station station_seeing(float range) {
-    Station station;
-    station.usable = station.scanner_known = station.outline.has_scanner = true;
-    station.outline.voxel = 0.05F;
-    station.outline.free_space = RangeImage(Eigen::Vector3f::Zero(), std::vector<float>(GK_RANGE_PIXELS, range));
-    for (int axis = 0; axis < 3; ++axis) {
-        for (const float side : {-1.0F, 1.0F}) {
-            Sample& sample = station.outline.surface.samples.emplace_back();
-            sample.point = side * Eigen::Vector3f::Unit(axis);
-            sample.normal = -sample.point;
-        }
-    }
-    return station;
-}
-
-std::vector<Station> stations_seeing(std::size_t count, float range) {
-    std::vector<Station> stations(count);
-    for (Station& station : stations) station = station_seeing(range);
-    return stations;
-}
-
-Pose ahead(double x) {
-    return Pose(Eigen::Translation3d(x, 0, 0));
-}
 
 TEST(InSight, OneClearViewIsEnoughAndNoReturnLeavesItToTheOther) {
     const auto sees = [](float first, float second) {
@@ -146,15 +121,6 @@ TEST_F(Corridor, AStationIsDoubtedFarOffOnlyIfTheWalkWouldHaveToComeBack) {
     EXPECT_EQ(priors.doubt(without(11), {{11, 0}, ahead(-2)}), 0);
     steering_.requested.push_back({{10, 0}, ahead(-2)});
     EXPECT_EQ(priors.doubt(without(10), {{10, 0}, ahead(-2)}), 0);
-}
-
-TEST(Rise, IsThatOfPosesWhichDifferInHeightAlone) {
-    const std::vector<Station> stations = stations_seeing(2, 5);
-    const auto rise = [&](const Pose& other) { return rise_between(stations, {1, 0}, ahead(4), other); };
-    EXPECT_EQ(rise(Pose(Eigen::Translation3d(4, 0, -3))), -3);
-    EXPECT_EQ(rise(Pose(Eigen::Translation3d(4, 0, 0.1))), std::nullopt);
-    EXPECT_EQ(rise(Pose(Eigen::Translation3d(6, 0, 3))), std::nullopt);
-    EXPECT_EQ(rise(Eigen::Translation3d(4, 0, 3) * Eigen::AngleAxisd(3, Eigen::Vector3d::UnitZ())), std::nullopt);
 }
 
 /// Three storeys of five stations, not yet joined to each other. The first of each stands far from the last before it.

@@ -1,0 +1,140 @@
+// Undoes the steps that the grown site no longer bears out.
+#include "pipeline/judge/constants.hpp"
+#include "site/survey/assembly.hpp"
+
+namespace gravreg::site {
+
+using judge::kThreshold;
+
+double Assembly::margin_to_stand() const {
+    return has_twins() ? 0.75 * kThreshold : 0.25 * kThreshold;
+}
+
+void Assembly::undo(const IndexPair& scans) {
+    const Join join = taken_.at(scans).join;
+    take_out(scans);
+    // A join that comes back and fails again would go round in circles. It may still be true, so it stays a rival.
+    if (!undone_.insert(join.name()).second) barred_[join.name()] = smaller_side(scans);
+}
+
+bool Assembly::undo_doubtful_scans(std::size_t stretch) {
+    bool any = false;
+    for (const std::size_t scan : priors_.order()) {
+        if (stretch_of({scan, scan}) != stretch) continue;
+        std::vector<Join> joins;
+        for (const std::size_t number : forest_.joins_at(scan)) joins.push_back(forest_.joins()[number]);
+        if (joins.size() < 2) continue;
+        const Forest rest = forest_.without(scan);
+        const Step now = judge_.best_step(rest, joins[0].scans);
+        // Each of its joins has stood, so it is enough that it leads and that the walk agrees.
+        const bool leads = now.margin >= margin_to_stand() || (priors_.order_holds() && now.is_favoured());
+        if (leads && judge_.is_same_way(rest, now.join, joins[0])) continue;
+        any = true;
+        for (const Join& join : joins) undo(join.scans);
+    }
+    return any;
+}
+
+bool Assembly::refutes_a_pair() const {
+    const std::vector<Station>& stations = bench_.stations();
+    return std::any_of(judge_.options().begin(), judge_.options().end(), [&](const Option& option) {
+        const Join& join = option.join;
+        if (option.pair_score < kThreshold || !forest_.contradicts(stations, join.scans, join.pose)) return false;
+        return (join.candidate == 0 && bench_.attempts()[join.attempt].alignment.verdict == Verdict::kAligned) ||
+               same_spot(stations[join.scans.first], stations[join.scans.second], join.pose) >= kStacked;
+    });
+}
+
+void Assembly::start_again_among_twins() {
+    judge_.expect_twins();
+    order_was_shown_ = priors_.is_order_shown(forest_);
+    clear();
+}
+
+std::optional<Assembly::Doubt> Assembly::review(const IndexPair& scans) {
+    const Step before = taken_.at(scans);
+    take_out(scans);
+    // It stands unless another way has come about as good, or the site now speaks plainly against it.
+    Step now = judge_.best_step(forest_, scans);
+    const bool same = judge_.is_same_way(forest_, now.join, before.join);
+    // A prior gets no such slack: it must still carry a join that the scans speak against.
+    const bool borne_out = now.score >= kThreshold || judge_.score_of(now.evidence) > -kThreshold / 4;
+    const bool stands = same && now.margin >= margin_to_stand() && borne_out;
+    const bool has_twin = stands && judge_.meet_twin_elsewhere(forest_, now);
+    if (stands && !has_twin) {
+        // A later search may have found the same way more exactly.
+        const IndexPair& found = now.join.scans;
+        const bool moves = voxels_apart(bench_.stations(), found, now.join.pose, forest_.under(before.join, found)) > 1;
+        take(moves && now.margin >= kThreshold && !is_only_a_rival(now.join) ? now : before);
+        return std::nullopt;
+    }
+    take(before);
+    const IndexPair rival = same && !now.rivals.empty() ? now.rivals[0].scans : now.join.scans;
+    return Doubt{rival, has_twin || (!same && now.score >= kThreshold)};
+}
+
+std::optional<IndexPair> Assembly::weakest_join(const IndexPair& ends, std::optional<IndexPair> weakest) const {
+    if (forest_.apart(ends)) return weakest;
+    const std::vector<std::size_t> path = forest_.path(ends.first, ends.second);
+    for (std::size_t i = 1; i < path.size(); ++i) {
+        const IndexPair scans = ordered(path[i - 1], path[i]);
+        if (!weakest || taken_.at(scans).score < taken_.at(*weakest).score) weakest = scans;
+    }
+    return weakest;
+}
+
+bool Assembly::undo_blocking_joins() {
+    std::set<IndexPair> blocking;
+    for (const auto& [groups, step] : refused_) {
+        if (step.rivals.empty() || forest_.groups(step.rivals[0].scans) != groups) continue;
+        const Join& rival = step.rivals[0];
+        std::optional<IndexPair> weakest;
+        for (const std::size_t from : {step.join.scans.first, step.join.scans.second}) {
+            for (const std::size_t to : {rival.scans.first, rival.scans.second}) {
+                weakest = weakest_join({from, to}, weakest);
+            }
+        }
+        if (!weakest) continue;
+        const double beaten = taken_.at(*weakest).score - margin_to_stand();
+        Forest rest = forest_;
+        rest.remove(*weakest);
+        if (judge_.both_reach(rest, step.join, rival, std::max<double>(beaten, kThreshold))) blocking.insert(*weakest);
+    }
+    for (const IndexPair& scans : blocking) undo(scans);
+    return !blocking.empty();
+}
+
+bool Assembly::undo_doubtful_joins(std::size_t stretch) {
+    bool any = false;
+    for (const Join& join : std::vector(forest_.joins())) {
+        if (stretch_of(join.scans) != stretch || taken_.count(join.scans) == 0) continue;
+        const std::optional<Doubt> doubt = review(join.scans);
+        if (!doubt) continue;
+        if (!has_twins() && doubt->shows_twins) {
+            start_again_among_twins();
+            return true;
+        }
+        // The rival closes a loop, and speaks against every join along it alike.
+        const IndexPair weakest = weakest_join(doubt->rival, join.scans).value_or(join.scans);
+        undo(weakest != join.scans && review(weakest) ? weakest : join.scans);
+        any = true;
+    }
+    return any;
+}
+
+bool Assembly::undo_doubtful_steps() {
+    if (!has_twins() && refutes_a_pair()) {
+        start_again_among_twins();
+        return true;
+    }
+    bool any = undo_blocking_joins();
+    std::set<std::size_t> stretches;
+    for (const Join& join : forest_.joins()) stretches.insert(stretch_of(join.scans));
+    for (const std::size_t stretch : stretches) {
+        any = undo_doubtful_joins(stretch) || any;
+        any = any || (has_twins() && undo_doubtful_scans(stretch));
+    }
+    return any;
+}
+
+}  // namespace gravreg::site
