@@ -193,6 +193,14 @@ void CandidateSet::contest() {
 }
 
 void CandidateSet::converge() {
+    // A pose a little too high loses floor and ceiling, which count little, and can shed more by missing what moved.
+    const auto has_slipped_from = [&](const WeighedPose& other) {
+        constexpr double kMuchMore = 1.5;
+        return other.score > 0 && other.evidence.support > kMuchMore * ranking_[0].evidence.support &&
+               separation(pair_.moving.view(), other.pose, ranking_[0].pose) <= judge::kBasinVoxels * pair_.voxel;
+    };
+    while (!imposed_ && std::any_of(ranking_.begin(), ranking_.end(), has_slipped_from))
+        ranking_.erase(ranking_.begin());
     const auto on_leaders_slope = [&](const WeighedPose& rival) {
         const Pose& leader = ranking_[0].pose;
         const View& moving = pair_.moving.view();

@@ -45,6 +45,7 @@ private:
     /// Ranks anew, and weighs the leader's close rivals against it on dense points.
     void contest();
     /// Drops each near rival from which the score rises all the way to the leader: it is that pose, not yet converged.
+    /// A leader goes instead if far more lands under a near rival.
     void converge();
     bool distinct(const Pose& a, const Pose& b) const;
     /// Sorts all from `first` on, and merges each pose that is not distinct from one before it.

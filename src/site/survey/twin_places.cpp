@@ -152,6 +152,7 @@ bool try_other_storeys(Workbench& bench, const Forest& forest) {
         }
     }
     std::vector<Trial> list;
+    list.reserve(trials.size());
     for (const auto& entry : trials) list.push_back(entry.second);
     // One that fits must still meet the rivals of its own pair, before it may place anything.
     std::vector<Trial> searches;

@@ -138,6 +138,13 @@ TEST(Verdict, TheTwoEndsOfAHallAreNotTakenForOne) {
     }
 }
 
+// A decimetre too high, the walls of a corridor still land, and less of what moved in it is seen through.
+TEST(Verdict, APoseThatHasSlippedOffTheFloorDoesNotLead) {
+    const sim::Site site({"hotel", 1001, 200});
+    const Registered done = register_points(site.scan(155, {300000}), site.scan(152, {300000}));
+    EXPECT_TRUE(is_near(done.pose(), site.relative_pose(155, 152), 0.05, 0.01)) << done.reason();
+}
+
 TEST(Verdict, TooFewPointsFailWithAReason) {
     const Xyz scan = sim::Site({"hall", 25}).scan(0, {20000});
     for (const Xyz& few : {Xyz{0, 0, 0}, Xyz{1, 2, 3}, Xyz(300, 1.5), Xyz{1, 0, 0, 0, 1, 0, 0, 0, 1}, Xyz{NAN, 1, 2}}) {
