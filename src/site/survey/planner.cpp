@@ -12,6 +12,7 @@ namespace {
 constexpr std::size_t kPartners = 15;  // for each scan, by likeness, where the order says nothing
 constexpr std::size_t kRoughPartners = 4;
 constexpr int kMostTwinRounds = 4;
+constexpr double kLeastSharedSight = 0.04;
 
 void try_what_was_given(Workbench& bench, const Priors& priors) {
     std::vector<Trial> trials;

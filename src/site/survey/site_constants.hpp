@@ -35,8 +35,6 @@ constexpr double kOrderShare = 0.7;
 constexpr std::size_t kFewestForOrder = 13;
 /// Stations. A walk may come back to an older one once, and once more for each so many, without its order failing.
 constexpr std::size_t kStationsPerLoop = 10;
-/// Of the samples of two scans. With less in view of each other, they are not neighbours.
-constexpr double kLeastSharedSight = 0.04;
 /// Stations. Those that share most sight with one are among its nearest so many.
 constexpr std::size_t kNearestStations = 12;
 /// Scans. Work goes through a site place by place, so a large one needs no more at hand than a small one does.

@@ -51,6 +51,21 @@ std::optional<double> storey_height(const Workbench& bench) {
     return quantile(std::move(heights), 0.5);
 }
 
+bool fits(const Alignment& alignment) {
+    return !alignment.candidates.empty() && alignment.candidates[0].plausible;
+}
+
+/// The best pose of each attempt that fits two scans of different groups.
+std::vector<Join> poses_between_groups(const Workbench& bench, const Forest& forest) {
+    std::vector<Join> joins;
+    for (std::size_t number = 0; number < bench.attempts().size(); ++number) {
+        const auto& [trial, alignment] = bench.attempts()[number];
+        if (!forest.apart(trial.scans) || !fits(alignment)) continue;
+        joins.push_back({trial.scans, local_pose(bench.stations(), trial.scans, alignment.candidates[0].pose), number});
+    }
+    return joins;
+}
+
 using Scans = std::vector<std::size_t>;
 
 /// Of the `hosts` in sight of a scan at `pose`, the one that has most to say of it. None if one stands on that spot
@@ -122,10 +137,7 @@ bool try_other_storeys(Workbench& bench, const Forest& forest) {
     if (!height) return false;
     const std::vector<Station>& stations = bench.stations();
     std::vector<Join> joins = forest.joins();
-    for (const auto& [trial, alignment] : bench.attempts()) {
-        if (!forest.apart(trial.scans) || alignment.candidates.empty() || !alignment.candidates[0].plausible) continue;
-        joins.push_back({trial.scans, local_pose(stations, trial.scans, alignment.candidates[0].pose)});
-    }
+    for (const Join& join : poses_between_groups(bench, forest)) joins.push_back(join);
     std::map<std::pair<IndexPair, bool>, Trial> trials;  // a pair once for each direction
     for (const Join& join : joins) {
         Forest sides = forest;
@@ -158,7 +170,7 @@ bool try_other_storeys(Workbench& bench, const Forest& forest) {
     std::vector<Trial> searches;
     for (const std::size_t number : bench.run("trying other storeys", list)) {
         const auto& [trial, alignment] = bench.attempts()[number];
-        if (alignment.candidates.empty() || !alignment.candidates[0].plausible) continue;
+        if (!fits(alignment)) continue;
         searches.push_back(trial);
         searches.back().task.efforts = 1;
     }
@@ -169,14 +181,12 @@ bool try_other_storeys(Workbench& bench, const Forest& forest) {
 bool search_twin_scans(Workbench& bench, const Forest& forest) {
     const std::vector<Station>& stations = bench.stations();
     std::vector<Ranking> twins(stations.size());
-    for (const auto& [trial, alignment] : bench.attempts()) {
-        if (!forest.apart(trial.scans) || alignment.candidates.empty() || !alignment.candidates[0].plausible) continue;
-        const auto [source, target] = trial.scans;
-        const Candidate& best = alignment.candidates[0];
-        if (same_spot(stations[source], stations[target], local_pose(stations, trial.scans, best.pose)) < kStacked)
-            continue;
-        twins[source].push_back({-best.score, {source, target}});
-        twins[target].push_back({-best.score, {target, source}});
+    for (const Join& join : poses_between_groups(bench, forest)) {
+        const auto [source, target] = join.scans;
+        if (same_spot(stations[source], stations[target], join.pose) < kStacked) continue;
+        const double score = bench.attempts()[join.attempt].alignment.candidates[0].score;
+        twins[source].push_back({-score, {source, target}});
+        twins[target].push_back({-score, {target, source}});
     }
     for (Ranking& ranking : twins) keep_first(ranking, kMostTwinScans);
     std::set<IndexPair> pairs;
