@@ -19,13 +19,6 @@ constexpr std::string_view kFormatName = "gravreg-state";
 constexpr off_t kSampledBlocks = 16;
 constexpr off_t kBlockSize = 4096;
 
-/// FNV-1a.
-std::uint64_t hash_of(std::string_view bytes) {
-    std::uint64_t hash = 0xCBF29CE484222325;
-    for (const char byte : bytes) hash = (hash ^ static_cast<unsigned char>(byte)) * 0x100000001B3;
-    return hash;
-}
-
 void clear_killed_runs(const fs::path& folder, int depth) {
     io::remove_abandoned_parts(folder);
     std::error_code error;
@@ -82,6 +75,12 @@ std::optional<std::string> read_bytes(const fs::path& path) {
 
 void update_file(const fs::path& path, const std::string& content) {
     if (read_bytes(path) != content) io::write_file(path, content);
+}
+
+std::uint64_t hash_of(std::string_view bytes) {
+    std::uint64_t hash = 0xCBF29CE484222325;
+    for (const char byte : bytes) hash = (hash ^ static_cast<unsigned char>(byte)) * 0x100000001B3;
+    return hash;
 }
 
 std::string digest(std::string_view bytes) {

@@ -1,6 +1,7 @@
 // The folder in which a run keeps what it has finished, and the keys that tell whether that still holds.
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
 #include <optional>
 #include <string>
@@ -29,7 +30,9 @@ std::optional<std::string> read_bytes(const fs::path& path);
 /// Leaves a file that already has this content as it is.
 void update_file(const fs::path& path, const std::string& content);
 
-/// 16 hexadecimal digits, the same in every release.
+/// FNV-1a, the same in every release.
+std::uint64_t hash_of(std::string_view bytes);
+/// That, in 16 hexadecimal digits.
 std::string digest(std::string_view bytes);
 /// Changes with the file's size or time of modification, or a sample of its bytes; not with its path.
 std::string file_stamp(const fs::path& path);

@@ -1,6 +1,6 @@
 #include "site/survey/sightings.hpp"
 
-#include "base/parallel.hpp"
+#include "site/state.hpp"
 #include "site/survey/ranking.hpp"
 
 namespace gravreg::site {
@@ -18,19 +18,18 @@ float Sightings::voxel_of(const IndexPair& scans) const {
     return std::max(stations[scans.first].outline.voxel, stations[scans.second].outline.voxel);
 }
 
-std::string Sightings::name_of(const Sighting& sighting) const {
-    const Eigen::Matrix<double, 3, 4> rows = sighting.pose.affine();
-    std::string name = bench_.store().stamp(sighting.scans.first) + bench_.store().stamp(sighting.scans.second);
-    return name.append(reinterpret_cast<const char*>(rows.data()), sizeof rows);
+Sighting Sightings::make(const IndexPair& scans, const Pose& pose) const {
+    const Pose kept = rounded(pose, voxel_of(scans));
+    const Eigen::Matrix<double, 3, 4> rows = kept.affine();
+    std::string bytes = bench_.store().stamp(scans.first) + bench_.store().stamp(scans.second);
+    return {scans, kept, hash_of(bytes.append(reinterpret_cast<const char*>(rows.data()), sizeof rows))};
 }
 
 double Sightings::shared_sight_of(const Sighting& sighting) {
-    const std::string name = name_of(sighting);
-    if (const double* known = sights_.find(name)) return *known;
     const std::vector<Station>& stations = bench_.stations();
-    const double sight = shared_sight(stations[sighting.scans.first], stations[sighting.scans.second], sighting.pose);
-    sights_.keep(name, sight);
-    return sight;
+    const IndexPair& scans = sighting.scans;
+    return sights_.get(sighting.name,
+                       [&] { return shared_sight(stations[scans.first], stations[scans.second], sighting.pose); });
 }
 
 std::vector<Sighting> Sightings::across(const Forest& forest, const Join& join) {
@@ -55,49 +54,43 @@ std::vector<Sighting> Sightings::across(const Forest& forest, const Join& join) 
     for (const auto& [rank, scans] : ranking) {
         if (-rank >= kLeastTellingSight) found.push_back(make(scans, forest.under(join, scans)));
     }
-    std::sort(found.begin(), found.end(), [](const Sighting& a, const Sighting& b) { return a.scans < b.scans; });
     return found;
 }
 
-Sightings::Packed Sightings::pack(const std::vector<Observation>& observations) {
-    Packed packed{observations.size(), std::vector<std::uint8_t>((observations.size() + 3) / 4)};
-    for (std::size_t i = 0; i < packed.count; ++i) {
-        packed.bytes[i / 4] |= static_cast<std::uint8_t>(static_cast<unsigned>(observations[i]) << (2 * (i % 4)));
+Sightings::Packed Sightings::pack(std::vector<Observation> observations) {
+    const std::size_t quarter = (observations.size() + 3) / 4;
+    Packed packed{observations.size(), std::vector<std::uint8_t>(quarter)};
+    observations.resize(4 * quarter);
+    std::uint8_t* bytes = packed.bytes.data();
+    for (unsigned k = 0; k < 4; ++k) {
+        const Observation* part = observations.data() + k * quarter;
+        for (std::size_t i = 0; i < quarter; ++i) bytes[i] |= static_cast<unsigned>(part[i]) << (2 * k);
     }
     return packed;
 }
 
 std::vector<Observation> Sightings::unpack(const Packed& packed) {
     static_assert(static_cast<unsigned>(Observation::kHit) == 3, "the last of four");
-    std::vector<Observation> observations(4 * packed.bytes.size());
-    Observation* next = observations.data();
-    for (const unsigned byte : packed.bytes) {
-        for (unsigned k = 0; k < 4; ++k) *next++ = static_cast<Observation>(byte >> (2 * k) & 3U);
+    const std::size_t quarter = packed.bytes.size();
+    const std::uint8_t* bytes = packed.bytes.data();
+    std::vector<Observation> observations(4 * quarter);
+    for (unsigned k = 0; k < 4; ++k) {
+        Observation* part = observations.data() + k * quarter;
+        for (std::size_t i = 0; i < quarter; ++i) part[i] = static_cast<Observation>(bytes[i] >> (2 * k) & 3U);
     }
     observations.resize(packed.count);
     return observations;
 }
 
-std::vector<Observations> Sightings::observe(const std::vector<Sighting>& sightings) {
-    std::vector<Observations> found(sightings.size());
-    std::vector<std::size_t> unknown;
-    for (std::size_t i = 0; i < sightings.size(); ++i) {
-        if (const auto* known = observed_.find(name_of(sightings[i]))) {
-            found[i] = {unpack((*known)[0]), unpack((*known)[1])};
-        } else {
-            unknown.push_back(i);
-        }
-    }
-    parallel_for(2 * unknown.size(), bench_.options().settings.threads, 1, [&](std::size_t task) {
-        const std::size_t i = unknown[task / 2], side = task % 2;
-        const auto& [scans, pose] = sightings[i];
-        const std::shared_ptr<const View> from = bench_.library().view(side == 0 ? scans.first : scans.second);
-        const std::shared_ptr<const View> onto = bench_.library().view(side == 0 ? scans.second : scans.first);
-        found[i][side] =
-            gravreg::observe(*from, *onto, side == 0 ? pose : pose.inverse(), voxel_of(scans), kAllSamples);
-    });
-    for (const std::size_t i : unknown) observed_.keep(name_of(sightings[i]), {pack(found[i][0]), pack(found[i][1])});
-    return found;
+std::vector<Observation> Sightings::observe(const Sighting& sighting, std::size_t scan) {
+    const IndexPair& scans = sighting.scans;
+    const bool is_source = scan == scans.first;
+    return unpack(observed_.get(is_source ? sighting.name : ~sighting.name, [&] {
+        const std::shared_ptr<const View> from = bench_.library().view(scan);
+        const std::shared_ptr<const View> onto = bench_.library().view(is_source ? scans.second : scans.first);
+        const Pose pose = is_source ? sighting.pose : sighting.pose.inverse();
+        return pack(gravreg::observe(*from, *onto, pose, voxel_of(scans), kAllSamples));
+    }));
 }
 
 }  // namespace gravreg::site

@@ -42,6 +42,19 @@ GroupEvidence sum_testimony(const Surface& surface, Testimony& said) {
     return sum;
 }
 
+GroupEvidence sum_of(std::vector<GroupEvidence> scans) {
+    std::stable_sort(scans.begin(), scans.end(), [](const auto& a, const auto& b) { return a.hits > b.hits; });
+    GroupEvidence sum;
+    for (std::size_t i = 0; i < scans.size(); ++i) {
+        sum.hits += scans[i].hits;
+        sum.hits_apart += scans[i].hits_apart;
+        sum.conflicts += scans[i].conflicts;
+        sum.fixed_conflicts += scans[i].fixed_conflicts;
+        sum.further_hits += i < 2 ? 0 : scans[i].hits;
+    }
+    return sum;
+}
+
 }  // namespace
 
 SiteEvidence::SiteEvidence(Workbench& bench) : bench_(bench), sightings_(bench) {
@@ -64,67 +77,71 @@ void SiteEvidence::save() const {
     update_file(bench_.store().evidence_path(), text);
 }
 
-GroupEvidence SiteEvidence::sum_sightings(const std::vector<Sighting>& across, const std::vector<Sighting>& own) {
-    std::vector<Sighting> all = across;
-    all.insert(all.end(), own.begin(), own.end());
-    const std::vector<Observations> observed = sightings_.observe(all);
-    std::map<std::size_t, Testimony> testimonies;
-    for (std::size_t i = 0; i < all.size(); ++i) {
-        const auto [source, target] = all[i].scans;
-        const bool is_own = i >= across.size();
-        const double spot = is_own ? 0 : same_spot(bench_.stations()[source], bench_.stations()[target], all[i].pose);
-        for (const std::size_t scan : {source, target}) {
-            if (is_own && testimonies.count(scan) == 0) continue;
-            Testimony& said = testimonies[scan];
-            const std::vector<Observation>& of_scan = observed[i][scan == source ? 0 : 1];
-            merge(is_own ? said.by_own : said.by_others, of_scan);
-            if (is_own) continue;
-            if (spot < kStacked) merge(said.from_apart, of_scan);
-            said.same_spot = std::max(said.same_spot, spot);
-            said.voxel = std::max(said.voxel, sightings_.voxel_of(all[i].scans));
-        }
-    }
-
-    std::vector<GroupEvidence> parts(testimonies.size());
-    parallel_for(parts.size(), bench_.options().settings.threads, 1, [&](std::size_t i) {
-        auto& [scan, said] = *std::next(testimonies.begin(), static_cast<std::ptrdiff_t>(i));
-        parts[i] = sum_testimony(bench_.library().view(scan)->surface, said);
-    });
-    std::stable_sort(parts.begin(), parts.end(), [](const auto& a, const auto& b) { return a.hits > b.hits; });
-    GroupEvidence sum;
-    for (std::size_t i = 0; i < parts.size(); ++i) {
-        sum.hits += parts[i].hits;
-        sum.hits_apart += parts[i].hits_apart;
-        sum.conflicts += parts[i].conflicts;
-        sum.fixed_conflicts += parts[i].fixed_conflicts;
-        sum.further_hits += i < 2 ? 0 : parts[i].hits;
-    }
-    return sum;
+std::string SiteEvidence::key_of(const Hearing& hearing) const {
+    std::string question = bench_.store().stamp(hearing.scan);
+    for (const Sighting& sighting : hearing.across) question += ' ' + std::to_string(sighting.name);
+    for (const Sighting& sighting : hearing.own) question += '+' + std::to_string(sighting.name);
+    return digest(question);
 }
 
-GroupEvidence SiteEvidence::weigh(const Forest& forest, const Join& join) {
-    const std::vector<Sighting> across = sightings_.across(forest, join);
-    std::map<IndexPair, const Join*> own_joins;
-    std::string question;
+GroupEvidence SiteEvidence::hear(const Hearing& hearing) {
+    const std::size_t count = hearing.across.size();
+    std::vector<std::vector<Observation>> observed(count + hearing.own.size());
+    parallel_for(observed.size(), bench_.options().settings.threads, 1, [&](std::size_t i) {
+        observed[i] = sightings_.observe(i < count ? hearing.across[i] : hearing.own[i - count], hearing.scan);
+    });
+    Testimony said;
+    for (std::size_t i = 0; i < observed.size(); ++i) {
+        merge(i < count ? said.by_others : said.by_own, observed[i]);
+        if (i >= count) continue;
+        const Sighting& sighting = hearing.across[i];
+        const auto [source, target] = sighting.scans;
+        const double spot = same_spot(bench_.stations()[source], bench_.stations()[target], sighting.pose);
+        if (spot < kStacked) merge(said.from_apart, observed[i]);
+        said.same_spot = std::max(said.same_spot, spot);
+        said.voxel = std::max(said.voxel, sightings_.voxel_of(sighting.scans));
+    }
+    return sum_testimony(bench_.library().view(hearing.scan)->surface, said);
+}
+
+std::vector<SiteEvidence::Hearing> SiteEvidence::hearings_of(const Forest& forest, std::vector<Sighting> across) const {
+    const auto by_scans = [](const Sighting& a, const Sighting& b) { return a.scans < b.scans; };
+    std::sort(across.begin(), across.end(), by_scans);
+    std::map<std::size_t, std::vector<Sighting>> of_scans;
     for (const Sighting& sighting : across) {
-        question += sightings_.name_of(sighting);
-        for (const std::size_t scan : {sighting.scans.first, sighting.scans.second}) {
-            for (const std::size_t number : forest.joins_at(scan)) {
-                own_joins[forest.joins()[number].scans] = &forest.joins()[number];
-            }
+        for (const std::size_t scan : {sighting.scans.first, sighting.scans.second}) of_scans[scan].push_back(sighting);
+    }
+    std::vector<Hearing> hearings;
+    for (auto& [scan, sightings] : of_scans) {
+        std::vector<Sighting> own;
+        for (const std::size_t number : forest.joins_at(scan)) {
+            own.push_back(sightings_.make(forest.joins()[number].scans, forest.joins()[number].pose));
         }
+        std::sort(own.begin(), own.end(), by_scans);
+        hearings.push_back({scan, std::move(sightings), std::move(own)});
     }
-    std::vector<Sighting> own;
-    for (const auto& [scans, own_join] : own_joins) {
-        question += '+' + sightings_.name_of(own.emplace_back(sightings_.make(scans, own_join->pose)));
+    return hearings;
+}
+
+GroupEvidence SiteEvidence::weigh(const Forest& forest, const Join& join, std::size_t most_sightings) {
+    std::vector<Sighting> across = sightings_.across(forest, join);
+    across.resize(std::min(across.size(), most_sightings));
+    const std::vector<Hearing> hearings = hearings_of(forest, std::move(across));
+    std::vector<std::string> keys;
+    std::vector<std::size_t> open;
+    for (const Hearing& hearing : hearings) {
+        if (answers_.count(keys.emplace_back(key_of(hearing))) == 0) open.push_back(keys.size() - 1);
     }
-    const std::string key = digest(question);
-    if (answers_.count(key) == 0) {
-        const GroupEvidence found = sum_sightings(across, own);
-        answers_[key] = {found.hits, found.conflicts, found.fixed_conflicts, found.further_hits, found.hits_apart};
+    std::vector<GroupEvidence> parts(hearings.size());
+    parallel_for(open.size(), bench_.options().settings.threads, 1,
+                 [&](std::size_t k) { parts[open[k]] = hear(hearings[open[k]]); });
+    for (std::size_t i = 0; i < parts.size(); ++i) {
+        GroupEvidence& part = parts[i];
+        const Answer fresh{part.hits, part.conflicts, part.fixed_conflicts, part.further_hits, part.hits_apart};
+        const Answer& values = answers_.try_emplace(keys[i], fresh).first->second;
+        part = {values[0], values[1], values[2], values[3], values[4]};
     }
-    const Answer& values = answers_[key];
-    return {values[0], values[1], values[2], values[3], values[4]};
+    return sum_of(std::move(parts));
 }
 
 double SiteEvidence::resolved_across(const Join& landing, const Join& refuted) {
@@ -135,11 +152,11 @@ double SiteEvidence::resolved_across(const Join& landing, const Join& refuted) {
     if (landing.scans == refuted.scans || !has(refuted, scan)) return 0;
     const auto from_scan = [&](const Join& join) {
         const bool is_source = join.scans.first == scan;
-        return Sighting{{scan, is_source ? join.scans.second : join.scans.first},
-                        is_source ? join.pose : join.pose.inverse()};
+        return sightings_.make({scan, is_source ? join.scans.second : join.scans.first},
+                               is_source ? join.pose : join.pose.inverse());
     };
     const std::array sightings{from_scan(landing), from_scan(refuted)};
-    const std::string key = digest(sightings_.name_of(sightings[0]) + " across " + sightings_.name_of(sightings[1]));
+    const std::string key = digest(std::to_string(sightings[0].name) + " across " + std::to_string(sightings[1].name));
     if (answers_.count(key) == 0) {
         const auto held = bench_.library().scans({scan, sightings[0].scans.second, sightings[1].scans.second});
         const std::shared_ptr<const Scan>&shared = held[0], &host = held[1], &witness = held[2];
@@ -162,7 +179,7 @@ double SiteEvidence::contest(const Forest& forest, const Join& first, const Join
                    kStacked;
         };
         if (stacks(a) != stacks(b)) continue;
-        const std::string key = digest(sightings_.name_of(a) + " against " + sightings_.name_of(b));
+        const std::string key = digest(std::to_string(a.name) + " against " + std::to_string(b.name));
         if (answers_.count(key) == 0) {
             const auto held = bench_.library().scans({scans.first, scans.second});
             const Pair pair(held[0]->model(), held[1]->model(), bench_.options().settings);

@@ -21,7 +21,7 @@ public:
     explicit SiteEvidence(Workbench& bench);
 
     /// The join's scans are in different groups, here and below.
-    GroupEvidence weigh(const Forest& forest, const Join& join);
+    GroupEvidence weigh(const Forest& forest, const Join& join, std::size_t most_sightings = SIZE_MAX);
     /// The log odds that dense points add for one join against another of the same two groups.
     double contest(const Forest& forest, const Join& first, const Join& second);
     void save() const;
@@ -29,8 +29,16 @@ public:
 private:
     using Answer = std::array<double, 5>;
 
-    /// `own` are the joins that the scans of `across` have in their groups.
-    GroupEvidence sum_sightings(const std::vector<Sighting>& across, const std::vector<Sighting>& own);
+    /// Those that have a say on one scan. As a site grows, most scans near a joint keep theirs, and so their answers.
+    struct Hearing {
+        std::size_t scan;
+        std::vector<Sighting> across;  ///< with the other group
+        std::vector<Sighting> own;     ///< its joins in its own
+    };
+
+    std::vector<Hearing> hearings_of(const Forest& forest, std::vector<Sighting> across) const;
+    std::string key_of(const Hearing& hearing) const;
+    GroupEvidence hear(const Hearing& hearing);
     /// Where two joins put one scan by different partners: its things that land on the one, and that the other sees
     /// through.
     double resolved_across(const Join& landing, const Join& refuted);

@@ -156,9 +156,19 @@ std::vector<std::size_t> StepJudge::ways_between(const Forest& forest, const Ind
     return numbers;
 }
 
-Step StepJudge::weigh(const Forest& forest, const Join& join) {
-    const GroupEvidence evidence = evidence_.weigh(forest, join);
+Step StepJudge::step_of(const Forest& forest, const Join& join, const GroupEvidence& evidence) const {
     return {join, evidence, score_of(evidence) + priors_.odds(forest, join), 0, 0, {}};
+}
+
+Step StepJudge::weigh(const Forest& forest, const Join& join) {
+    return step_of(forest, join, evidence_.weigh(forest, join));
+}
+
+GroupEvidence StepJudge::evidence_for_rival(const Forest& forest, const Join& join) {
+    // Of 742 ways that two sightings put below this, all of them together brought none above -23.
+    constexpr double kBeyondHope = -3 * kThreshold;
+    const GroupEvidence glance = evidence_.weigh(forest, join, 2);
+    return score_of(glance) < kBeyondHope ? glance : evidence_.weigh(forest, join);
 }
 
 std::vector<Step> StepJudge::weigh_ways(const Forest& forest, const IndexPair& scans) {
@@ -169,7 +179,8 @@ std::vector<Step> StepJudge::weigh_ways(const Forest& forest, const IndexPair& s
         // Further scans seldom add this much to a pose that its own pair thinks little of.
         const double hope = option.pair_score + priors_.odds(option.join) + 2 * kThreshold;
         if (!steps.empty() && hope < best - kThreshold) continue;
-        steps.push_back(weigh(forest, option.join));
+        steps.push_back(steps.empty() ? weigh(forest, option.join)
+                                      : step_of(forest, option.join, evidence_for_rival(forest, option.join)));
         best = std::max(best, steps.back().score - stacking_doubt(steps.back().evidence));
         // An option stands for all that lie near it. If not even its own pair bears it out, it must make way for them.
         if (steps.back().score >= -kThreshold || option.pair_score < kThreshold) continue;
@@ -254,12 +265,13 @@ bool StepJudge::meet_twin_elsewhere(const Forest& forest, Step& step) {
         if (option.pair_score < kThreshold || is_a_side(scans.first) == is_a_side(scans.second)) continue;
         // It is a twin if the one side takes it about as readily, and the two sides together refute it. Where twins are
         // known to occur, it is enough that they no longer prove it, or that it would then share a spot.
-        const GroupEvidence with_both = evidence_.weigh(joined, option.join);
+        const GroupEvidence with_both = evidence_for_rival(joined, option.join);
         const double together = score_of(with_both);
         const bool stacks = has_twins_ && stacking_doubt(with_both) > 0;
         if (together >= kThreshold && !stacks) continue;
-        const Step twin = weigh(forest, option.join);
+        const Step twin = step_of(forest, option.join, evidence_for_rival(forest, option.join));
         const double alone = score_of(twin.evidence);
+        if (alone < kThreshold) continue;
         const bool refuted = together < (has_twins_ ? std::min<double>(alone - kThreshold, kThreshold) : -kThreshold);
         if (!refuted && (!stacks || stacking_doubt(twin.evidence) > 0)) continue;
         // Other scans see more or less of one place by where they stand. Past an ample proof, that favours neither.
@@ -268,7 +280,7 @@ bool StepJudge::meet_twin_elsewhere(const Forest& forest, Step& step) {
         const double odds = priors_.odds_against(forest, join, twin.join) + priors_.doubt(forest, twin.join) -
                             priors_.doubt(forest, join) + (shares_spot ? kSameSpotCost : 0);
         const double margin = step.score - (twin.score - surplus) + odds;
-        if (alone < kThreshold || margin >= kThreshold || is_outranked(twin, step)) continue;
+        if (margin >= kThreshold || is_outranked(twin, step)) continue;
         // Nor is it one if its two groups would rather join in another way.
         const Step best = best_step(forest, scans);
         if (!is_same_way(forest, best.join, option.join)) continue;

@@ -69,7 +69,10 @@ private:
     /// What the priors gave it.
     double odds_of(const Step& step) const { return step.score - score_of(step.evidence); }
     /// Without its margin and rivals.
+    Step step_of(const Forest& forest, const Join& join, const GroupEvidence& evidence) const;
     Step weigh(const Forest& forest, const Join& join);
+    /// Most rivals lay whole groups across each other, and the first sightings are enough to refute them.
+    GroupEvidence evidence_for_rival(const Forest& forest, const Join& join);
     /// Of two forms of one way. One that was searched for has the say over a guess. A pair that can slide stops
     /// anywhere near the truth, however broadly it fits, and the fine fit does not bring it back. So where they differ,
     /// a pair that proved its pose has the say over that.
