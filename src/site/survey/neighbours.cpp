@@ -1,20 +1,21 @@
 #include "site/survey/neighbours.hpp"
 
-#include "site/survey/site_constants.hpp"
+#include "site/survey/habit.hpp"
 
 namespace gravreg::site {
 namespace {
 
 constexpr std::size_t kOpenedTogether = 8;             // with those before them, they fit in the library
 constexpr std::size_t kRemembered = 2 * kOrderWindow;  // scans, on which a new one must not stand
+constexpr std::size_t kRecalled = 48;                  // scans, whose pairs show the surveyor's habit
 
 /// The walk as the convincing pairs so far give it. It only steers the search.
 class Walk {
 public:
     explicit Walk(const std::vector<Station>& stations) : stations_(stations) {}
 
-    /// Whether the attempt is convincing, and so places `scan`.
-    bool step(std::size_t scan, const Attempt& attempt) {
+    /// Whether the attempt is convincing, and so places `scan`. `in_turn` is whether all nearer pairs were tried.
+    bool step(std::size_t scan, const Attempt& attempt, bool in_turn) {
         const IndexPair& scans = attempt.trial.scans;
         const Alignment& alignment = attempt.alignment;
         if (alignment.verdict != Verdict::kAligned || !alignment.pose) return false;
@@ -22,7 +23,7 @@ public:
         Stop stop = stop_of(scans.first + scans.second - scan);
         stop.pose = stop.pose * (scan == scans.first ? pose : pose.inverse());
         // A twin passes for a neighbour too, but not by so much. It lands on the spot of the scan that it is like.
-        const bool ample = alignment.margin >= kAmpleProof;
+        const bool ample = in_turn && alignment.margin >= kAmpleProof;
         if (!ample && (!in_sight(stations_[scans.first], stations_[scans.second], pose) || is_taken(scan, stop))) {
             return false;
         }
@@ -57,18 +58,37 @@ private:
     std::vector<std::size_t> recent_;
 };
 
-/// For each scan without a convincing pair, the next one to try.
-std::set<IndexPair> next_pairs(const Workbench& bench, const std::vector<std::size_t>& order, std::size_t first) {
+/// The pair that the scan at a place in the order has to try next; none once one is convincing, or all are tried.
+std::optional<IndexPair> next_pair(const Workbench& bench, const std::vector<std::size_t>& order, std::size_t place,
+                                   Walk& walk, Habit& habit) {
+    const auto pair_at = [&](std::size_t back) { return ordered(order[place], order[place - back]); };
+    std::vector<std::size_t> untried;
+    for (std::size_t back = 1; back <= std::min(place, kOrderWindow); ++back) {
+        const IndexPair scans = pair_at(back);
+        if (bench.options().steering.forbids(scans.first, scans.second)) continue;
+        const Attempt* attempt = bench.first_search(scans);
+        if (attempt == nullptr) {
+            untried.push_back(back);
+        } else if (walk.step(order[place], *attempt, untried.empty())) {
+            habit.note(back);
+            return std::nullopt;
+        }
+    }
+    const Habit::Backs backs = habit.likeliest();
+    const auto* next = std::find_first_of(backs.begin(), backs.end(), untried.begin(), untried.end());
+    habit.assume(next != backs.end() ? *next : backs[0]);
+    return next != backs.end() ? std::optional(pair_at(*next)) : std::nullopt;
+}
+
+/// For the scans from the place `first` up to `end`.
+std::set<IndexPair> next_pairs(const Workbench& bench, const std::vector<std::size_t>& order, std::size_t first,
+                               std::size_t end) {
     std::set<IndexPair> pairs;
     Walk walk(bench.stations());
-    for (std::size_t place = first - std::min(first, kRemembered); place < order.size(); walk.pass(order[place++])) {
-        for (std::size_t back = 1; back <= std::min(place, kOrderWindow); ++back) {
-            const IndexPair scans = ordered(order[place], order[place - back]);
-            if (bench.options().steering.forbids(scans.first, scans.second)) continue;
-            const Attempt* attempt = bench.first_search(scans);
-            if (attempt == nullptr && place >= first) pairs.insert(scans);
-            if (attempt == nullptr || walk.step(order[place], *attempt)) break;
-        }
+    Habit habit;
+    for (std::size_t place = first - std::min(first, kRecalled); place < end; walk.pass(order[place++])) {
+        const std::optional<IndexPair> scans = next_pair(bench, order, place, walk, habit);
+        if (scans && place >= first) pairs.insert(*scans);
     }
     return pairs;
 }
@@ -76,7 +96,10 @@ std::set<IndexPair> next_pairs(const Workbench& bench, const std::vector<std::si
 }  // namespace
 
 void search_neighbours(Workbench& bench, const std::vector<std::size_t>& order, std::size_t first) {
-    while (!bench.search("searching neighbours", next_pairs(bench, order, first)).empty()) {
+    for (; first < order.size(); first += kOpenedTogether) {
+        const std::size_t end = std::min(first + kOpenedTogether, order.size());
+        while (!bench.search("searching neighbours", next_pairs(bench, order, first, end)).empty()) {
+        }
     }
 }
 

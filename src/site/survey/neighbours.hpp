@@ -5,7 +5,7 @@
 
 namespace gravreg::site {
 
-/// Each scan from the place `first` on, against the one before it, and further back until one is convincing.
+/// Each scan from the place `first` on, against the few before it, the likeliest first, until one is convincing.
 void search_neighbours(Workbench& bench, const std::vector<std::size_t>& order, std::size_t first);
 
 /// Opens every scan. Without rough poses, it searches each against those named before it while they are in memory.
