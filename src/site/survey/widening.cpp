@@ -7,12 +7,14 @@ namespace gravreg::site {
 Widening::Widening(Workbench& bench, const Assembly& assembly, Likeness& likeness, bool in_order)
     : bench_(bench), assembly_(assembly), forest_(assembly.forest()), priors_(assembly.priors()), likeness_(likeness) {
     if (in_order) {
-        turns_ = {{Choice::kPromising, kOrderWindow, kCloserLook},
+        turns_ = {{Choice::kPromising, 1, kCloserLook},
+                  {Choice::kPromising, kOrderWindow, kCloserLook},
                   {Choice::kSkipped, kOrderWindow, 1},
                   {Choice::kWayBack, 4, 1},
                   {Choice::kJustBefore, kOrderWindow, kCloserLook},
                   {Choice::kWayBack, 4, 1},  // the likeliest may all have been twins from other storeys
                   {Choice::kNearInOrder, 4, 1},
+                  {Choice::kJustBefore, 1, kAllEfforts},
                   {Choice::kNearInOrder, 3, kAllEfforts},
                   {Choice::kMostAlike, 8, 1}};
     } else {
@@ -75,7 +77,7 @@ Ranking Widening::choose(const Turn& turn, std::size_t place) {
     std::vector<std::size_t> members{order[place]}, others = order;
     if (turn.choice <= Choice::kJustBefore) {
         others.resize(place);
-        others.erase(others.begin(), others.end() - static_cast<std::ptrdiff_t>(std::min(place, turn.pairs)));
+        others.erase(others.begin(), others.end() - static_cast<std::ptrdiff_t>(std::min(place, kOrderWindow)));
     } else if (turn.choice == Choice::kWayBack) {
         others = way_back(place);
     } else {
@@ -89,8 +91,11 @@ Ranking Widening::choose(const Turn& turn, std::size_t place) {
             if (bench_.efforts_spent(scans) >= turn.efforts) continue;
             if (turn.choice == Choice::kPromising && forest_.members(member).size() > 1 && !found_something(scans))
                 continue;
-            if (!bench_.options().steering.forbids(member, other))
-                ranking.emplace_back(priors_.steps_apart(scans), scans);
+            if (bench_.options().steering.forbids(member, other)) continue;
+            // Of the stations just before, it is likeliest set up from one that others were set up from too.
+            const std::size_t lead =
+                turn.choice <= Choice::kJustBefore ? kOrderWindow * forest_.joins_at(other).size() : 0;
+            ranking.emplace_back(static_cast<double>(priors_.steps_apart(scans)) - static_cast<double>(lead), scans);
         }
     }
     if (turn.choice == Choice::kWayBack || turn.choice == Choice::kMostAlike) {
