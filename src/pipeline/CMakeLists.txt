@@ -19,6 +19,7 @@ add_library(gravreg_pipeline STATIC
     hints.cpp
     judge/candidates.cpp
     judge/contest.cpp
+    judge/doorways.cpp
     judge/evidence.cpp
     judge/observe.cpp
     judge/relief.cpp

@@ -61,9 +61,22 @@ void CandidateSet::rank(std::vector<WeighedPose>& candidates, std::size_t first,
     candidates = std::move(kept);
 }
 
-WeighedPose CandidateSet::refined(WeighedPose candidate, float reach) const {
+WeighedPose CandidateSet::fitted(WeighedPose candidate, float reach) const {
     candidate.pose = run_icp(pair_, candidate.pose, reach, 2 * pair_.voxel, kFullIcp);
     candidate.evidence = weigh(pair_.moving.view(), pair_.fixed.view(), candidate.pose, pair_.voxel);
+    return candidate;
+}
+
+WeighedPose CandidateSet::refined(WeighedPose candidate, float reach) const {
+    candidate = fitted(candidate, reach);
+    // Surfaces just out of reach do not pull. So a pose can stop a little too high, where floor and ceiling are lost,
+    // which count little, and less is seen through of what moved. Its near misses show that it has not converged.
+    constexpr double kMuchMore = 1.5;
+    const Evidence& first = candidate.evidence;
+    if (first.score() > 0 && first.support + first.missed > kMuchMore * first.support) {
+        const WeighedPose again = fitted(candidate, judge::kBasinVoxels * pair_.voxel);
+        if (again.evidence.score() > 0 && again.evidence.support > kMuchMore * first.support) candidate = again;
+    }
     if (const std::optional<Pose> settled = may_slide_ ? settle_on_relief(pair_, candidate.pose) : std::nullopt) {
         const Evidence evidence = weigh(pair_.moving.view(), pair_.fixed.view(), *settled, pair_.voxel);
         // In a corridor, the samples may know better.
@@ -193,14 +206,6 @@ void CandidateSet::contest() {
 }
 
 void CandidateSet::converge() {
-    // A pose a little too high loses floor and ceiling, which count little, and can shed more by missing what moved.
-    const auto has_slipped_from = [&](const WeighedPose& other) {
-        constexpr double kMuchMore = 1.5;
-        return other.score > 0 && other.evidence.support > kMuchMore * ranking_[0].evidence.support &&
-               separation(pair_.moving.view(), other.pose, ranking_[0].pose) <= judge::kBasinVoxels * pair_.voxel;
-    };
-    while (!imposed_ && std::any_of(ranking_.begin(), ranking_.end(), has_slipped_from))
-        ranking_.erase(ranking_.begin());
     const auto on_leaders_slope = [&](const WeighedPose& rival) {
         const Pose& leader = ranking_[0].pose;
         const View& moving = pair_.moving.view();

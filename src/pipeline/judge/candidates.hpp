@@ -37,15 +37,18 @@ public:
     /// The leader, and then its rivals, the gravest first.
     const std::vector<WeighedPose>& ranking() const { return ranking_; }
     std::optional<Pose> leader() const { return ranking_.empty() ? std::nullopt : std::optional(ranking_[0].pose); }
+    /// The leader's, or 0 without one.
+    double best_score() const { return ranking_.empty() ? 0 : ranking_[0].score; }
     /// The conflicts of the leader and of its gravest rival, where a contest has needed them.
     std::vector<std::shared_ptr<const Conflicts>> contested() const;
 
 private:
+    /// By one run of ICP. It sets the evidence, but not the score.
+    WeighedPose fitted(WeighedPose candidate, float reach) const;
     WeighedPose refined(WeighedPose candidate, float reach) const;
     /// Ranks anew, and weighs the leader's close rivals against it on dense points.
     void contest();
     /// Drops each near rival from which the score rises all the way to the leader: it is that pose, not yet converged.
-    /// A leader goes instead if far more lands under a near rival.
     void converge();
     bool distinct(const Pose& a, const Pose& b) const;
     /// Sorts all from `first` on, and merges each pose that is not distinct from one before it.

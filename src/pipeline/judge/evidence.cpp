@@ -107,9 +107,12 @@ double Evidence::against_chance() const {
 }
 
 Evidence sum_up(const Surface& surface, const std::vector<Observation>& observations, float voxel) {
-    const auto hits = static_cast<double>(std::count(observations.begin(), observations.end(), Observation::kHit));
+    const auto share = [&](Observation kind) {
+        const auto count = static_cast<double>(std::count(observations.begin(), observations.end(), kind));
+        return count > 0 ? count / static_cast<double>(observations.size()) : 0;
+    };
     return {sum_hits(surface, observations, voxel), sum_conflicts(surface, observations, voxel),
-            hits > 0 ? hits / static_cast<double>(observations.size()) : 0};
+            share(Observation::kHit), 0, share(Observation::kNearMiss)};
 }
 
 Evidence weigh(const View& moving, const View& fixed, const Pose& pose, float voxel, std::size_t count) {
@@ -117,7 +120,7 @@ Evidence weigh(const View& moving, const View& fixed, const Pose& pose, float vo
     const Evidence back = sum_up(fixed.surface, observe(fixed, moving, pose.inverse(), voxel, count), voxel);
     return {forward.hits * (fixed.has_scanner ? 1 : kBlindWeight) + back.hits * (moving.has_scanner ? 1 : kBlindWeight),
             forward.conflicts + back.conflicts, std::max(forward.support, back.support),
-            std::min(forward.support, back.support)};
+            std::min(forward.support, back.support), std::max(forward.missed, back.missed)};
 }
 
 }  // namespace gravreg

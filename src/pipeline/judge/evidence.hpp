@@ -26,6 +26,7 @@ struct Evidence {
     double conflicts = 0;  ///< connected things that were seen through
     double support = 0;    ///< the share of samples that hit, for the scan where that is larger
     double mutual = 0;     ///< and for the scan where it is smaller
+    double missed = 0;     ///< the share that lie just off a parallel surface, for the scan where that is larger
 
     /// The log odds of the pose against "these scans share nothing".
     double score() const;

@@ -149,6 +149,7 @@ std::vector<Hypothesis> correlate(const Pair& pair, const Verticals& up, Relief 
         if (!rise || peak.score == 0) return;
         in_plan.translation().z() = rise->height;
         all[i].hypothesis.pose = fixed.from_local().inverse() * in_plan * moving.from_local();
+        if (effort.in_sight && !scanners_see_each_other(pair, all[i].hypothesis.pose)) return;
         // Slopes agree by chance far more often than walls do, and then their heights do not.
         all[i].merit = relief == Relief::kTerrain ? peak.score * std::pow(rise->agreement, 4.0F) : peak.score;
     });

@@ -102,15 +102,19 @@ void find_all_contacts(const Pair& pair, const SampleList& of_moving, const Samp
     find_contacts(of_moving, pair.fixed, pose, reach, contacts);
 }
 
+double weight_of(const Contact& contact, float reach) {
+    const double miss = 2 * contact.distance / reach;
+    return 1 / ((1 + miss * miss) * (1 + miss * miss));
+}
+
 /// Moves the contacts with the pose, and returns how far, as a root mean square.
 double close_contacts(std::vector<Contact>& contacts, float reach, Pose& pose) {
     if (contacts.size() < kLeastContacts) return 0;
     const Eigen::Vector3d centre = centre_of(contacts);
     PlaneEquations equations;
     for (const Contact& contact : contacts) {
-        const double miss = 2 * contact.distance / reach;
         equations.add(plane_row(contact.place.cast<double>() - centre, contact.normal.cast<double>()), contact.distance,
-                      1 / ((1 + miss * miss) * (1 + miss * miss)));
+                      weight_of(contact, reach));
     }
     const Pose change = equations.solve(centre, kDamping);
     pose = change * pose;
@@ -154,6 +158,32 @@ Pose run_icp(const Pair& pair, const Pose& start, float reach, float final_reach
     }
     tighten(contacts, reach, effort.steps, pose);
     return pose;
+}
+
+std::optional<Shifted> shift_across(const Pair& pair, const Pose& start, float reach) {
+    Shifted shifted{start, {}};
+    Pose& pose = shifted.pose;
+    const SampleList of_fixed = shared_samples(pair.fixed, pair.moving, pose.inverse(), reach, kCheapIcp.contacts);
+    const SampleList of_moving = shared_samples(pair.moving, pair.fixed, pose, reach, kCheapIcp.contacts);
+    std::vector<Contact> contacts;
+    for (int step = 0; step < kCheapIcp.steps; ++step, reach /= 2) {
+        find_all_contacts(pair, of_moving, of_fixed, pose, reach, contacts);
+        if (contacts.size() < kLeastContacts) return std::nullopt;
+        Eigen::Matrix3d stiffness = Eigen::Matrix3d::Zero();
+        Eigen::Vector3d pull = Eigen::Vector3d::Zero();
+        for (const Contact& contact : contacts) {
+            const Eigen::Vector3d normal = contact.normal.cast<double>();
+            const double weight = weight_of(contact, reach);
+            stiffness += weight * normal * normal.transpose();
+            pull -= weight * contact.distance * normal;
+        }
+        const double firmest = std::atan2(2 * stiffness(0, 1), stiffness(0, 0) - stiffness(1, 1)) / 2;
+        shifted.along = {-std::sin(firmest), std::cos(firmest), 0};
+        for (const Eigen::Vector3d& way : {shifted.along.cross(Eigen::Vector3d::UnitZ()), Eigen::Vector3d(0, 0, 1)}) {
+            pose.pretranslate(way * way.dot(pull) / (way.dot(stiffness * way) + kDamping * stiffness.trace()));
+        }
+    }
+    return shifted;
 }
 
 std::optional<SoftMotion> softest_motion(const Pair& pair, const Pose& pose) {

@@ -17,6 +17,14 @@ constexpr IcpEffort kFullIcp{500, 8};
 /// `reach` is how far from their partners the points may be at first. It is halved until it is `final_reach`.
 Pose run_icp(const Pair& pair, const Pose& start, float reach, float final_reach, const IcpEffort& effort);
 
+struct Shifted {
+    Pose pose;
+    Eigen::Vector3d along;  ///< the level shift that the overlap resists least, in the fixed frame
+};
+
+/// Closes the gaps by shifts alone, and by none along that. None without overlap.
+std::optional<Shifted> shift_across(const Pair& pair, const Pose& start, float reach);
+
 /// The motion that the overlap resists least, in the fixed frame.
 struct SoftMotion {
     Mode mode;  ///< scaled to move the overlap by 1, as a root mean square

@@ -140,9 +140,11 @@ TEST(Verdict, TheTwoEndsOfAHallAreNotTakenForOne) {
 
 // A decimetre too high, the walls of a corridor still land, and less of what moved in it is seen through.
 TEST(Verdict, APoseThatHasSlippedOffTheFloorDoesNotLead) {
-    const sim::Site site({"hotel", 1001, 200});
-    const Registered done = register_points(site.scan(155, {300000}), site.scan(152, {300000}));
-    EXPECT_TRUE(is_near(done.pose(), site.relative_pose(155, 152), 0.05, 0.01)) << done.reason();
+    for (const auto& [scene, station] : {std::pair("hotel", 155), std::pair("offices", 138)}) {
+        const sim::Site site({scene, 1001, 200});
+        const Registered done = register_points(site.scan(station, {300000}), site.scan(station - 3, {300000}));
+        EXPECT_TRUE(is_near(done.pose(), site.relative_pose(station, station - 3), 0.05, 0.01)) << done.reason();
+    }
 }
 
 TEST(Verdict, TooFewPointsFailWithAReason) {
