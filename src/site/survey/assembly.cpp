@@ -25,6 +25,12 @@ void Assembly::clear() {
     barred_.clear();
 }
 
+void Assembly::trust_order() {
+    priors_.trust_order(true);
+    undone_.clear();
+    barred_.clear();
+}
+
 void Assembly::abandon_order() {
     order_abandoned_ = true;
     priors_.trust_order(false);
@@ -116,8 +122,8 @@ void Assembly::take_steps_together() {
     take_steps(false);
 }
 
-std::size_t Assembly::smaller_side(const IndexPair& scans) const {
-    return std::min(forest_.members(scans.first).size(), forest_.members(scans.second).size());
+std::size_t Assembly::pairs_across(const IndexPair& scans) const {
+    return forest_.members(scans.first).size() * forest_.members(scans.second).size();
 }
 
 bool Assembly::is_only_a_rival(const Join& join) const {
@@ -130,9 +136,9 @@ bool Assembly::is_only_a_rival(const Join& join) const {
     if (order_abandoned_ && has_twins() && !priors_.is_given(join) && forest_.lays_on_others(bench_.stations(), join)) {
         return true;
     }
-    // A join that failed twice has another try once its smaller side has doubled: what it failed by may be settled.
+    // A join that failed twice has another try once either side has doubled: what it failed by may be settled.
     const auto bar = barred_.find(join.name());
-    return bar != barred_.end() && smaller_side(join.scans) < 2 * bar->second;
+    return bar != barred_.end() && pairs_across(join.scans) < 2 * bar->second;
 }
 
 void Assembly::grow() {

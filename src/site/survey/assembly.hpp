@@ -9,7 +9,6 @@ class Assembly {
 public:
     explicit Assembly(Workbench& bench);
 
-    Priors& priors() { return priors_; }
     const Priors& priors() const { return priors_; }
     const Forest& forest() const { return forest_; }
     /// The margin with which a join of the forest was taken.
@@ -24,6 +23,8 @@ public:
 
     /// Takes every step that the attempts so far prove.
     void grow();
+    /// From now on it counts, and so may settle the joins that failed without it.
+    void trust_order();
     /// Drops every join, and from now on takes steps with no regard to the order of the scans.
     void abandon_order();
 
@@ -65,8 +66,8 @@ private:
     /// A scan in the wrong room can have others joined to it, and then none of its joins is doubtful by itself.
     bool undo_doubtful_scans(std::size_t stretch);
     void undo(const IndexPair& scans);
-    /// The size of the smaller of the two scans' groups.
-    std::size_t smaller_side(const IndexPair& scans) const;
+    /// The product of the sizes of the two scans' groups.
+    std::size_t pairs_across(const IndexPair& scans) const;
     /// Whether it may speak against other steps, but not be taken.
     bool is_only_a_rival(const Join& join) const;
 
@@ -77,7 +78,7 @@ private:
     std::map<IndexPair, Step> taken_;
     std::map<IndexPair, Step> refused_;  ///< by the groups' first scans
     std::set<Join::Name> undone_;
-    std::map<Join::Name, std::size_t> barred_;  ///< undone twice, with the size of the smaller side then
+    std::map<Join::Name, std::size_t> barred_;  ///< undone twice, with the pairs across it then
     bool order_was_shown_ = false;
     bool order_abandoned_ = false;
 };

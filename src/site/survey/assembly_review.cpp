@@ -14,7 +14,7 @@ void Assembly::undo(const IndexPair& scans) {
     const Join join = taken_.at(scans).join;
     take_out(scans);
     // A join that comes back and fails again would go round in circles. It may still be true, so it stays a rival.
-    if (!undone_.insert(join.name()).second) barred_[join.name()] = smaller_side(scans);
+    if (!undone_.insert(join.name()).second) barred_[join.name()] = pairs_across(scans);
 }
 
 bool Assembly::undo_doubtful_scans(std::size_t stretch) {

@@ -14,7 +14,7 @@ class Walk {
 public:
     explicit Walk(const std::vector<Station>& stations) : stations_(stations) {}
 
-    /// Whether the attempt is convincing, and so places `scan`. `in_turn` is whether all nearer pairs were tried.
+    /// Whether the attempt is convincing, and so places `scan`. `in_turn` is false if the habit put it forward.
     bool step(std::size_t scan, const Attempt& attempt, bool in_turn) {
         const IndexPair& scans = attempt.trial.scans;
         const Alignment& alignment = attempt.alignment;
@@ -61,23 +61,24 @@ private:
 /// The pair that the scan at a place in the order has to try next; none once one is convincing, or all are tried.
 std::optional<IndexPair> next_pair(const Workbench& bench, const std::vector<std::size_t>& order, std::size_t place,
                                    Walk& walk, Habit& habit) {
-    const auto pair_at = [&](std::size_t back) { return ordered(order[place], order[place - back]); };
-    std::vector<std::size_t> untried;
-    for (std::size_t back = 1; back <= std::min(place, kOrderWindow); ++back) {
-        const IndexPair scans = pair_at(back);
+    const Habit::Backs backs = habit.likeliest();
+    for (std::size_t turn = 0; turn < backs.size(); ++turn) {
+        const std::size_t back = backs[turn];
+        if (back > place) continue;
+        const IndexPair scans = ordered(order[place], order[place - back]);
         if (bench.options().steering.forbids(scans.first, scans.second)) continue;
         const Attempt* attempt = bench.first_search(scans);
         if (attempt == nullptr) {
-            untried.push_back(back);
-        } else if (walk.step(order[place], *attempt, untried.empty())) {
+            habit.assume();
+            return scans;
+        }
+        if (walk.step(order[place], *attempt, back <= turn + 1)) {
             habit.note(back);
             return std::nullopt;
         }
     }
-    const Habit::Backs backs = habit.likeliest();
-    const auto* next = std::find_first_of(backs.begin(), backs.end(), untried.begin(), untried.end());
-    habit.assume(next != backs.end() ? *next : backs[0]);
-    return next != backs.end() ? std::optional(pair_at(*next)) : std::nullopt;
+    habit.miss();
+    return std::nullopt;
 }
 
 /// For the scans from the place `first` up to `end`.

@@ -147,7 +147,7 @@ std::set<IndexPair> pairs_in_sight(const Workbench& bench, std::size_t partners,
 
 std::unique_ptr<Assembly> assemble_site(Workbench& bench, const std::vector<IndexPair>& also) {
     auto assembly = std::make_unique<Assembly>(bench);
-    Priors& priors = assembly->priors();
+    const Priors& priors = assembly->priors();
     bench.search("judging stored pairs again", {also.begin(), also.end()});
     try_what_was_given(bench, priors);
     if (!bench.options().steering.rough_poses.empty()) {
@@ -162,7 +162,7 @@ std::unique_ptr<Assembly> assemble_site(Workbench& bench, const std::vector<Inde
         return assembly;
     }
     if (follow_order(bench, *assembly)) {
-        priors.trust_order(true);
+        assembly->trust_order();
         if (!assembly->is_complete()) assembly->grow();
         challenge_short_walk(bench, *assembly, likeness);
         join_the_rest(bench, *assembly, likeness, true);

@@ -52,7 +52,9 @@ public:
     bool breaks_walk(const Forest& forest, std::size_t scan) const;
 
 private:
-    /// Whether the join leaves the station at its opening out of sight of every earlier one.
+    /// Whether the join leaves a station of its groups with no earlier one for a neighbour.
+    bool is_stranded(const Forest& forest, const Join& join, std::size_t scan) const;
+    /// Whether it does so where the walk enters the later group, or where it comes back to the other.
     bool strays(const Forest& forest, const Join& join) const;
     /// Whether the walk would leave for a far place, for a scan or two, and come straight back. That breaks it twice.
     bool is_detour(const Forest& forest, const Join& join) const;

@@ -124,17 +124,27 @@ double Priors::odds_against(const Forest& forest, const Join& join, const Join& 
     return leads ? further : -further;
 }
 
-bool Priors::strays(const Forest& forest, const Join& join) const {
-    const std::size_t first = order_[opening(forest, join)];
-    const std::size_t host = forest.apart({first, join.scans.first}) ? join.scans.first : join.scans.second;
+bool Priors::is_stranded(const Forest& forest, const Join& join, std::size_t scan) const {
     const auto leads_to_it = [&](std::size_t other) {
-        if (places_[other] > places_[first]) return false;
-        const Pose pose = forest.under(join, {first, other});
-        const bool is_recent = steps_apart({first, other}) <= kOrderWindow;
-        return (is_recent ? in_sight : are_neighbours)(stations_[first], stations_[other], pose);
+        if (places_[other] >= places_[scan]) return false;
+        const IndexPair scans{scan, other};
+        const Pose pose = forest.apart(scans) ? forest.under(join, scans) : forest.between(scans);
+        return are_neighbours(stations_[scan], stations_[other], pose);
     };
-    return stations_[first].scanner_known && !is_given(join) &&
-           std::none_of(forest.members(host).begin(), forest.members(host).end(), leads_to_it);
+    const auto has_leader = [&](std::size_t side) {
+        return std::any_of(forest.members(side).begin(), forest.members(side).end(), leads_to_it);
+    };
+    return stations_[scan].scanner_known && !has_leader(join.scans.first) && !has_leader(join.scans.second);
+}
+
+bool Priors::strays(const Forest& forest, const Join& join) const {
+    const std::size_t first = opening(forest, join);
+    std::size_t after = first;
+    while (after < order_.size() && !forest.apart({order_[first], order_[after]})) ++after;
+    const bool returns =
+        after < order_.size() && forest.groups({order_[first], order_[after]}) == forest.groups(join.scans);
+    return !is_given(join) &&
+           (is_stranded(forest, join, order_[first]) || (returns && is_stranded(forest, join, order_[after])));
 }
 
 bool Priors::is_detour(const Forest& forest, const Join& join) const {

@@ -109,14 +109,20 @@ TEST_F(Corridor, TheWayBackToItsStartIsNoStepOnThoughItsEndIsInSight) {
 }
 
 TEST_F(Corridor, AStationIsDoubtedOutOfSightOfAllEarlierOnes) {
-    const Priors& priors = priors_seeing(5);
+    const Priors& priors = priors_seeing(9);
     EXPECT_EQ(priors.doubt(without(5), {{5, 4}, ahead(4)}), 0);
     EXPECT_EQ(priors.doubt(without(5), {{5, 0}, ahead(-2)}), 0);
     EXPECT_EQ(priors.doubt(without(5), {{8, 5}, ahead(2)}), kOrderOdds);
 }
 
-TEST_F(Corridor, AStationIsDoubtedFarOffOnlyIfTheWalkWouldHaveToComeBack) {
+TEST_F(Corridor, AStationIsDoubtedWhereItLeavesTheNextWithNoneThatLeadsThere) {
     const Priors& priors = priors_seeing(5);
+    EXPECT_EQ(priors.doubt(without(5), {{5, 4}, ahead(4)}), 0);
+    EXPECT_EQ(priors.doubt(without(5), {{5, 4}, ahead(-2)}), kOrderOdds);
+}
+
+TEST_F(Corridor, AStationIsDoubtedFarOffOnlyIfTheWalkWouldHaveToComeBack) {
+    const Priors& priors = priors_seeing(9);  // the next station has a neighbour either way
     EXPECT_EQ(priors.doubt(without(10), {{10, 0}, ahead(-2)}), kOrderOdds);
     EXPECT_EQ(priors.doubt(without(11), {{11, 0}, ahead(-2)}), 0);
     steering_.requested.push_back({{10, 0}, ahead(-2)});
