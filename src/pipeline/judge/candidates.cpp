@@ -75,7 +75,13 @@ WeighedPose CandidateSet::refined(WeighedPose candidate, float reach) const {
     const Evidence& first = candidate.evidence;
     if (first.score() > 0 && first.support + first.missed > kMuchMore * first.support) {
         const WeighedPose again = fitted(candidate, judge::kBasinVoxels * pair_.voxel);
-        if (again.evidence.score() > 0 && again.evidence.support > kMuchMore * first.support) candidate = again;
+        if (again.evidence.score() > 0 && again.evidence.support > kMuchMore * first.support) {
+            // Two that are not distinct are one pose, and as in the ranking, its better score stands.
+            if (distinct(again.pose, candidate.pose) || again.evidence.score() > first.score()) {
+                candidate.evidence = again.evidence;
+            }
+            candidate.pose = again.pose;
+        }
     }
     if (const std::optional<Pose> settled = may_slide_ ? settle_on_relief(pair_, candidate.pose) : std::nullopt) {
         const Evidence evidence = weigh(pair_.moving.view(), pair_.fixed.view(), *settled, pair_.voxel);

@@ -39,7 +39,7 @@ TEST_F(FirstEffort, FindsRoomsThroughTheirDoorways) {
 // The leaf of each door has swung, and draws the correlation and ICP decimetres along the wall.
 TEST_F(FirstEffort, SlidesARoomAlongItsWallUntilTheDoorwayIsClear) {
     site_ = sim::Site({"offices", 1002, 200});
-    for (const int room : {7, 13, 187, 193}) {
+    for (const int room : {7, 13, 84, 124, 193}) {
         EXPECT_EQ(rank_of_truth(room), 0U) << room;
         EXPECT_EQ(alignment_.verdict, Verdict::kAligned) << room;
     }
