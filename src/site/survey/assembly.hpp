@@ -23,6 +23,7 @@ public:
 
     /// Takes every step that the attempts so far prove.
     void grow();
+    void reverse_order() { priors_.reverse_order(); }
     /// From now on it counts, and so may settle the joins that failed without it.
     void trust_order();
     /// Drops every join, and from now on takes steps with no regard to the order of the scans.

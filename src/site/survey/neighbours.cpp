@@ -33,6 +33,9 @@ public:
 
     void pass(std::size_t scan) { recent_.push_back(scan); }
 
+    /// How many scans it has placed.
+    std::size_t steps() const { return stops_.size(); }
+
 private:
     struct Stop {
         std::size_t origin;  ///< the scan that gives the frame
@@ -94,6 +97,16 @@ std::set<IndexPair> next_pairs(const Workbench& bench, const std::vector<std::si
     return pairs;
 }
 
+/// How many scans have a convincing pair with one just before them.
+std::size_t steps_of(const Workbench& bench, const std::vector<std::size_t>& order) {
+    Walk walk(bench.stations());
+    Habit habit;
+    for (std::size_t place = 0; place < order.size(); walk.pass(order[place++])) {
+        next_pair(bench, order, place, walk, habit);
+    }
+    return walk.steps();
+}
+
 }  // namespace
 
 void search_neighbours(Workbench& bench, const std::vector<std::size_t>& order, std::size_t first) {
@@ -102,6 +115,15 @@ void search_neighbours(Workbench& bench, const std::vector<std::size_t>& order, 
         while (!bench.search("searching neighbours", next_pairs(bench, order, first, end)).empty()) {
         }
     }
+}
+
+bool runs_backwards(Workbench& bench, const std::vector<std::size_t>& order) {
+    const auto ahead = static_cast<double>(steps_of(bench, order));
+    const double enough = kOrderShare * static_cast<double>(order.size() - 1);
+    if (order.size() < kFewestForOrder || ahead >= enough) return false;
+    const std::vector reversed(order.rbegin(), order.rend());
+    search_neighbours(bench, reversed, 0);
+    return static_cast<double>(steps_of(bench, reversed)) >= enough;
 }
 
 void open_and_search_neighbours(Workbench& bench) {

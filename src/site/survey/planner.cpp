@@ -67,6 +67,7 @@ bool look_closer_at_joins(Workbench& bench, const Assembly& assembly) {
 /// Returns whether the joins of neighbours bear the order out.
 bool follow_order(Workbench& bench, Assembly& assembly) {
     search_neighbours(bench, assembly.priors().order(), 0);
+    if (runs_backwards(bench, assembly.priors().order())) assembly.reverse_order();
     assembly.grow();
     return assembly.is_order_shown();
 }

@@ -47,6 +47,11 @@ Priors::Priors(const std::vector<Station>& stations, const Steering& steering)
     if (idle_) rough_.assign(stations.size(), std::nullopt);
 }
 
+void Priors::reverse_order() {
+    std::reverse(order_.begin(), order_.end());
+    for (std::size_t place = 0; place < order_.size(); ++place) places_[order_[place]] = place;
+}
+
 std::size_t Priors::steps_apart(const IndexPair& scans) const {
     const auto [later, earlier] = ordered(places_[scans.first], places_[scans.second]);
     return later - earlier;

@@ -10,8 +10,9 @@ class Priors {
 public:
     Priors(const std::vector<Station>& stations, const Steering& steering);
 
-    /// The usable scans: by their stored times if each has its own, and else as they are named.
+    /// The usable scans: by their stored times if each has its own, and else as they are named; or the reverse.
     const std::vector<std::size_t>& order() const { return order_; }
+    void reverse_order();
     std::size_t steps_apart(const IndexPair& scans) const;
     /// The order falls into stretches whose scans fit in memory together. This is the number of a pair's later one.
     std::size_t stretch_of(const IndexPair& scans) const;

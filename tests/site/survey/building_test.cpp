@@ -106,6 +106,16 @@ TEST_F(WholeSite, ThreeStoreysFindTheirStairsWithAFewPairsForEachStation) {
     EXPECT_EQ(run.json["scans_read"], 26);
 }
 
+// So each room comes before the corridor that it opens on.
+TEST_F(WholeSite, AWalkThatIsNumberedBackwardsIsFollowedAllTheSame) {
+    std::vector<int> order(16);
+    std::iota(order.rbegin(), order.rend(), 0);
+    simulate({"hotel", 83, 16}, 300000, order);
+    const FolderRun run = survey();
+    EXPECT_EQ(run.json["placed"].size(), 16U) << run.err;
+    EXPECT_LT(run.json["pairs_tried"], 5 * 16);
+}
+
 // The half landing s21 fits a storey lower too, on the spot of s11.
 TEST_F(WholeSite, AHotelIsPlacedWholeEvenIfNoSearchFindsTheTrueHeightOfItsStairs) {
     simulate({"hotel", 82, 30}, 300000);
