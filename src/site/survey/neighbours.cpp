@@ -97,14 +97,26 @@ std::set<IndexPair> next_pairs(const Workbench& bench, const std::vector<std::si
     return pairs;
 }
 
-/// How many scans have a convincing pair with one just before them.
-std::size_t steps_of(const Workbench& bench, const std::vector<std::size_t>& order) {
+/// How many scans after the first have no convincing pair with one just before them.
+std::size_t misses_of(const Workbench& bench, const std::vector<std::size_t>& order) {
     Walk walk(bench.stations());
     Habit habit;
     for (std::size_t place = 0; place < order.size(); walk.pass(order[place++])) {
         next_pair(bench, order, place, walk, habit);
     }
-    return walk.steps();
+    return order.size() - 1 - walk.steps();
+}
+
+/// It searches only until that is ruled out.
+bool misses_fewer_backwards(Workbench& bench, const std::vector<std::size_t>& order) {
+    const std::size_t misses = misses_of(bench, order);
+    std::vector<std::size_t> reversed;
+    for (auto scan = order.rbegin(); scan != order.rend(); ++scan) {
+        reversed.push_back(*scan);
+        search_neighbours(bench, reversed, reversed.size() - 1);
+        if (misses_of(bench, reversed) >= misses) return false;
+    }
+    return true;
 }
 
 }  // namespace
@@ -118,12 +130,10 @@ void search_neighbours(Workbench& bench, const std::vector<std::size_t>& order, 
 }
 
 bool runs_backwards(Workbench& bench, const std::vector<std::size_t>& order) {
-    const auto ahead = static_cast<double>(steps_of(bench, order));
-    const double enough = kOrderShare * static_cast<double>(order.size() - 1);
-    if (order.size() < kFewestForOrder || ahead >= enough) return false;
-    const std::vector reversed(order.rbegin(), order.rend());
-    search_neighbours(bench, reversed, 0);
-    return static_cast<double>(steps_of(bench, reversed)) >= enough;
+    // Backwards, at least one station of each round has its partner after it, and a round is at most the window.
+    if (order.size() < kFewestForOrder || 2 * kOrderWindow * misses_of(bench, order) < order.size()) return false;
+    const auto at_hand = static_cast<std::ptrdiff_t>(std::min(order.size(), kScansAtHand));
+    return misses_fewer_backwards(bench, {order.end() - at_hand, order.end()}) && misses_fewer_backwards(bench, order);
 }
 
 void open_and_search_neighbours(Workbench& bench) {

@@ -8,8 +8,8 @@ namespace gravreg::site {
 /// Each scan from the place `first` on, against the few before it, the likeliest first, until one is convincing.
 void search_neighbours(Workbench& bench, const std::vector<std::size_t>& order, std::size_t first);
 
-/// Whether too few scans have found their partner before them, and enough then find one after them. That is so if the
-/// names count down, or if each room was scanned before the corridor that it opens on.
+/// Whether more scans find a partner just after them than have found one before. That is so if the names count down, or
+/// if each room was scanned before the corridor that it opens on. The priors would then favour the wrong rooms.
 bool runs_backwards(Workbench& bench, const std::vector<std::size_t>& order);
 
 /// Opens every scan. Without rough poses, it searches each against those named before it while they are in memory.
