@@ -1,6 +1,7 @@
 // What is asked of a pair of scans, and what comes of it.
 #pragma once
 
+#include <limits>
 #include <optional>
 #include <string>
 #include <vector>
@@ -63,6 +64,7 @@ struct AlignTask {
     std::optional<Pose> given;  ///< the pose to refine and judge, in place of the best one found
     int efforts = kAllEfforts;  ///< how far the search goes while there is doubt; 0 looks at no other pose
     bool fit = true;            ///< false leaves out the fine fit and its figures
+    double least_to_fit = -std::numeric_limits<double>::infinity();  ///< and so does a score of this or less
 };
 
 }  // namespace gravreg

@@ -43,7 +43,7 @@ Outcome search_pose(const Pair& pair, const AlignTask& task, Timings& timings) {
     if (outcome.ranking.empty()) return outcome;
     WeighedPose& leader = outcome.ranking[0];
     if (leader.solver_run) outcome.solver_run = leader.solver_run;
-    if (task.fit) {
+    if (task.fit && leader.score > task.least_to_fit) {
         const StageTimer timer(timings, "refine");
         const FineFit fine = fit_finely(pair, leader.pose);
         leader.pose = fine.pose;

@@ -10,6 +10,7 @@ namespace {
 
 constexpr std::size_t kLoopPartners = 3;
 constexpr double kLeastLoopOverlap = 0.04;
+constexpr double kLeastLoopScore = judge::kThreshold / 2;
 
 using Edges = std::map<IndexPair, SiteGraph::Edge>;
 
@@ -44,7 +45,11 @@ void add_fitted_edges(Workbench& bench, const Assembly& assembly, Edges& edges) 
     std::vector<Trial> trials;
     for (const auto& [scans, origin] : pairs_to_fit(bench, forest)) {
         const Pose pose = rounded(forest.between(scans), stations[scans.first].voxel);
-        trials.push_back({scans, {file_pose(stations, scans, pose), 0, true}, origin});
+        AlignTask task{file_pose(stations, scans, pose), 0, true};
+        if (origin == LinkOrigin::kProposal && forest.path(scans.first, scans.second).size() > 2) {
+            task.least_to_fit = kLeastLoopScore;
+        }
+        trials.push_back({scans, task, origin});
     }
     for (const std::size_t number : bench.run("fitting links", trials)) {
         const Attempt& attempt = bench.attempts()[number];
@@ -57,7 +62,7 @@ void add_fitted_edges(Workbench& bench, const Assembly& assembly, Edges& edges) 
         // Each join may be off by a voxel or so, and a turn's error grows along the path.
         const bool stays =
             voxels_apart(stations, scans, pose, expected) < judge::kDistinctVoxels + static_cast<double>(length);
-        const bool holds = !alignment.candidates.empty() && alignment.candidates[0].score > judge::kThreshold / 2 &&
+        const bool holds = !alignment.candidates.empty() && alignment.candidates[0].score > kLeastLoopScore &&
                            alignment.fit.weight > 0;
         // A sliver seen through two doors can prove a pose, and yet fix it only to centimetres.
         const bool broad = alignment.overlap >= kLeastLoopOverlap || attempt.trial.origin == LinkOrigin::kUser;

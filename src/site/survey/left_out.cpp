@@ -27,7 +27,7 @@ std::vector<std::size_t> partners_of(std::size_t scan, const SiteResult& site) {
     return placed;
 }
 
-/// One that fits in several places, or slides, or fits a placed scan against the site's word, does fit as it is.
+/// One that fits in several places, or slides, or fits another scan against the site's word, does fit as it is.
 bool may_be_set_up_wrongly(std::size_t scan, const SiteResult& site) {
     const auto fits_placed_scan = [&](const LinkRow& link) {
         return (link.source == scan || link.target == scan) &&
@@ -36,7 +36,8 @@ bool may_be_set_up_wrongly(std::size_t scan, const SiteResult& site) {
     };
     const auto cause = site.stations[scan].left_out;
     return cause != LeftOut::kUnreadable && cause != LeftOut::kNoPoints && cause != LeftOut::kTwins &&
-           cause != LeftOut::kFreeToSlide && std::none_of(site.links.begin(), site.links.end(), fits_placed_scan);
+           cause != LeftOut::kFreeToSlide && cause != LeftOut::kContradicted &&
+           std::none_of(site.links.begin(), site.links.end(), fits_placed_scan);
 }
 
 /// Scans that join each other are set up alike, so the one that is nearest to a placed scan stands for them all.

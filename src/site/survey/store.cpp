@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <cmath>
 #include <set>
 #include <sstream>
 
 #include "io/text/pose_file.hpp"
+#include "io/text/text.hpp"
 
 namespace gravreg::site {
 namespace {
@@ -77,6 +79,7 @@ void SurveyStore::keep_part(std::size_t scan, ScanPart part, const std::function
 fs::path SurveyStore::attempt_path(const Trial& trial) const {
     const AlignTask& task = trial.task;
     const std::string kind = std::to_string(task.efforts) + (task.fit ? " fit " : " ") +
+                             (std::isfinite(task.least_to_fit) ? io::format_number(task.least_to_fit) + ' ' : "") +
                              (task.given ? io::format_pose(pose_rows(*task.given)) : "");
     return folder_ / "pairs" /
            (stamps_[trial.scans.first] + '-' + stamps_[trial.scans.second] + '-' + digest(kind) + attempt_ending());

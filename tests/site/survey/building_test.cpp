@@ -108,12 +108,12 @@ TEST_F(WholeSite, ThreeStoreysFindTheirStairsWithAFewPairsForEachStation) {
 
 // So each room comes before the corridor that it opens on.
 TEST_F(WholeSite, AWalkThatIsNumberedBackwardsIsFollowedAllTheSame) {
-    std::vector<int> order(16);
+    std::vector<int> order(20);
     std::iota(order.rbegin(), order.rend(), 0);
-    simulate({"hotel", 83, 16}, 300000, order);
+    simulate({"hotel", 1002, 20}, 300000, order);
     const FolderRun run = survey();
-    EXPECT_GE(run.json["placed"].size(), 15U) << run.err;  // as many as in their own order
-    EXPECT_LT(run.json["pairs_tried"], 5 * 16);
+    EXPECT_EQ(run.json["placed"].size(), 20U) << run.err;
+    EXPECT_LT(run.json["pairs_tried"], 4 * 20);
 }
 
 // The half landing s21 fits a storey lower too, on the spot of s11.
