@@ -61,50 +61,66 @@ private:
     std::vector<std::size_t> recent_;
 };
 
-/// The pair that the scan at a place in the order has to try next; none once one is convincing, or all are tried.
-std::optional<IndexPair> next_pair(const Workbench& bench, const std::vector<std::size_t>& order, std::size_t place,
-                                   Walk& walk, Habit& habit) {
-    const Habit::Backs backs = habit.likeliest();
-    for (std::size_t turn = 0; turn < backs.size(); ++turn) {
-        const std::size_t back = backs[turn];
-        if (back > place) continue;
-        const IndexPair scans = ordered(order[place], order[place - back]);
-        if (bench.options().steering.forbids(scans.first, scans.second)) continue;
-        const Attempt* attempt = bench.first_search(scans);
-        if (attempt == nullptr) {
-            habit.assume();
-            return scans;
-        }
-        if (walk.step(order[place], *attempt, back <= turn + 1)) {
-            habit.note(back);
-            return std::nullopt;
-        }
+/// Goes through an order with the pairs that have been searched.
+class Tour {
+public:
+    Tour(const Workbench& bench, const std::vector<std::size_t>& order)
+        : bench_(bench), order_(order), walk_(bench.stations()) {}
+
+    /// For each place in turn: the pair that its scan has to try next, unless its search `is_over`; none once one is
+    /// convincing, or all are tried.
+    std::optional<IndexPair> visit(std::size_t place, bool is_over) {
+        std::optional<IndexPair> next = look_back(place, is_over);
+        walk_.pass(order_[place]);
+        return next;
     }
-    habit.miss();
-    return std::nullopt;
-}
+
+    std::size_t steps() const { return walk_.steps(); }
+
+private:
+    std::optional<IndexPair> look_back(std::size_t place, bool is_over) {
+        const Habit::Backs backs = habit_.likeliest();
+        for (std::size_t turn = 0; turn < backs.size(); ++turn) {
+            const std::size_t back = backs[turn];
+            if (back > place) continue;
+            const IndexPair scans = ordered(order_[place], order_[place - back]);
+            if (bench_.options().steering.forbids(scans.first, scans.second)) continue;
+            const Attempt* attempt = bench_.first_search(scans);
+            if (attempt == nullptr && !is_over) {
+                habit_.assume();
+                return scans;
+            }
+            if (attempt != nullptr && walk_.step(order_[place], *attempt, back <= turn + 1)) {
+                habit_.note(back);
+                return std::nullopt;
+            }
+        }
+        habit_.miss();
+        return std::nullopt;
+    }
+
+    const Workbench& bench_;
+    const std::vector<std::size_t>& order_;
+    Walk walk_;
+    Habit habit_;
+};
 
 /// For the scans from the place `first` up to `end`.
 std::set<IndexPair> next_pairs(const Workbench& bench, const std::vector<std::size_t>& order, std::size_t first,
                                std::size_t end) {
     std::set<IndexPair> pairs;
-    Walk walk(bench.stations());
-    Habit habit;
-    for (std::size_t place = first - std::min(first, kRecalled); place < end; walk.pass(order[place++])) {
-        const std::optional<IndexPair> scans = next_pair(bench, order, place, walk, habit);
-        if (scans && place >= first) pairs.insert(*scans);
+    Tour tour(bench, order);
+    for (std::size_t place = first - std::min(first, kRecalled); place < end; ++place) {
+        if (const std::optional<IndexPair> scans = tour.visit(place, place < first)) pairs.insert(*scans);
     }
     return pairs;
 }
 
 /// How many scans after the first have no convincing pair with one just before them.
 std::size_t misses_of(const Workbench& bench, const std::vector<std::size_t>& order) {
-    Walk walk(bench.stations());
-    Habit habit;
-    for (std::size_t place = 0; place < order.size(); walk.pass(order[place++])) {
-        next_pair(bench, order, place, walk, habit);
-    }
-    return order.size() - 1 - walk.steps();
+    Tour tour(bench, order);
+    for (std::size_t place = 0; place < order.size(); ++place) tour.visit(place, true);
+    return order.size() - 1 - tour.steps();
 }
 
 /// It searches only until that is ruled out.

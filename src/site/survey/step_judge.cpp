@@ -270,17 +270,17 @@ bool StepJudge::meet_twin_elsewhere(const Forest& forest, Step& step) {
         // Other scans see more or less of one place by where they stand. Past an ample proof, that favours neither.
         const double surplus = std::max(alone - std::max(score_of(step.evidence), kAmpleProof), 0.0);
         const double lead = step.score - (twin.score - surplus);
-        if (lead >= kThreshold + (priors_.order_holds() ? 3 * kOrderOdds : 0)) continue;  // whatever the walk says
-        // Where twins are known to occur, it is enough that they no longer prove it, or that it would then share a
-        // spot.
+        const double walk = priors_.odds_against(forest, join, twin.join) + priors_.doubt(forest, twin.join) -
+                            priors_.doubt(forest, join);
+        if (lead + walk >= kThreshold) continue;
+        // Where twins are known, it is enough that they no longer prove it, or that it would then share a spot.
         const GroupEvidence with_both = evidence_for_rival(joined, option.join);
         const double together = score_of(with_both);
         const bool stacks = has_twins_ && stacking_doubt(with_both) > 0;
         const bool refuted = together < (has_twins_ ? std::min<double>(alone - kThreshold, kThreshold) : -kThreshold);
         if (!refuted && (!stacks || stacking_doubt(twin.evidence) > 0)) continue;
         const bool shares_spot = !refuted || (has_twins_ && stacking_doubt(twin.evidence) > 0);
-        const double odds = priors_.odds_against(forest, join, twin.join) + priors_.doubt(forest, twin.join) -
-                            priors_.doubt(forest, join) + (shares_spot ? kSameSpotCost : 0);
+        const double odds = walk + (shares_spot ? kSameSpotCost : 0);
         const double margin = lead + odds;
         if (margin >= kThreshold) continue;
         // Nor is it one if its two groups would rather join in another way.
