@@ -148,8 +148,11 @@ void search_neighbours(Workbench& bench, const std::vector<std::size_t>& order, 
 bool runs_backwards(Workbench& bench, const std::vector<std::size_t>& order) {
     // Backwards, at least one station of each round has its partner after it, and a round is at most the window.
     if (order.size() < kFewestForOrder || 2 * kOrderWindow * misses_of(bench, order) < order.size()) return false;
-    const auto at_hand = static_cast<std::ptrdiff_t>(std::min(order.size(), kScansAtHand));
-    return misses_fewer_backwards(bench, {order.end() - at_hand, order.end()}) && misses_fewer_backwards(bench, order);
+    // Of a large site, the last scans are still at hand, and mostly rule it out.
+    if (order.size() > kScansAtHand && !misses_fewer_backwards(bench, {order.end() - kScansAtHand, order.end()})) {
+        return false;
+    }
+    return misses_fewer_backwards(bench, order);
 }
 
 void open_and_search_neighbours(Workbench& bench) {
