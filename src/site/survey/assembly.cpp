@@ -136,7 +136,7 @@ bool Assembly::is_only_a_rival(const Join& join) const {
     if (order_abandoned_ && has_twins() && !priors_.is_given(join) && forest_.lays_on_others(bench_.stations(), join)) {
         return true;
     }
-    // A join that failed twice has another try once either side has doubled: what it failed by may be settled.
+    // A join that failed twice has another try once the pairs across it have doubled: its fault may be settled.
     const auto bar = barred_.find(join.name());
     return bar != barred_.end() && pairs_across(join.scans) < 2 * bar->second;
 }
