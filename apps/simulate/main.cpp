@@ -16,8 +16,8 @@ constexpr const char* kIntroduction = R"(Simulates laser scans of a seeded scene
 Usage:
   gravreg-simulate SCENE -o FOLDER
 
-SCENE is offices, hotel, hall, street, forest, railway or meadow; or room, floor, tunnel or silo,
-whose shape fixes no pose.
+SCENE is offices, hotel, hall, concourse, depot, street, forest, railway or meadow; or room,
+floor, tunnel or silo, whose shape fixes no pose.
 
 )";
 

@@ -19,7 +19,8 @@ struct Kind {
 constexpr Kind kKinds[] = {{"street", build_street},   {"forest", build_forest},   {"hall", build_hall},
                            {"railway", build_railway}, {"floor", build_floor},     {"tunnel", build_tunnel},
                            {"silo", build_silo},       {"offices", build_offices}, {"hotel", build_hotel},
-                           {"room", build_room},       {"meadow", build_meadow}};
+                           {"room", build_room},       {"meadow", build_meadow},   {"concourse", build_concourse},
+                           {"depot", build_depot}};
 
 void require(bool condition, const std::string& message) {
     if (!condition) throw std::invalid_argument(message);

@@ -44,6 +44,7 @@ add_library(gravreg_pipeline STATIC
     refine/patch_link.cpp
     refine/plane_equations.cpp
     refine/turned_surfaces.cpp
+    scan/figures.cpp
     scan/mirrors.cpp
     scan/patches.cpp
     scan/pyramid.cpp

@@ -57,6 +57,29 @@ void add_furniture(Scene& scene, Random& random, const Room& room, const Affine&
     });
 }
 
+/// A hall with so many things for each metre of its length, that stand somewhere else for each scan. They leave a lane
+/// down the middle for the stations.
+Scene busy_hall(const Layout& layout, Random& random, double per_metre, void (*add)(Scene&, Random&, const Affine&)) {
+    constexpr double kLane = 1.2, kClear = 0.9;
+    Scene scene = build_hall(layout, random);
+    const double from = -2, to = layout.length + 1, half_width = scene.station_band;
+    scene.station_band = kLane;
+    scene.moving = [=, seed = random.bits()](int station) {
+        Scene things;
+        Random own(hash(seed, station));
+        for (int left = static_cast<int>(per_metre * (to - from)); left > 0; --left) {
+            const Vec3 foot{own.between(from, to), own.side() * own.between(kLane + kClear, half_width), 0};
+            add(things, own, frame_at(foot, own.within(kPi)));
+        }
+        return things;
+    };
+    return scene;
+}
+
+void add_crate(Scene& scene, Random& random, const Affine& frame) {
+    add_block(scene, random, frame, {1, 0.8, 1});
+}
+
 }  // namespace
 
 Scene build_hall(const Layout& layout, Random& random) {
@@ -84,6 +107,14 @@ Scene build_hall(const Layout& layout, Random& random) {
     scene.add_box(centre, {room.half_length - 0.06, door - 0.9, 0}, {room.half_length, door + 0.9, 2.2});
     add_furniture(scene, random, room, centre);
     return scene;
+}
+
+Scene build_concourse(const Layout& layout, Random& random) {
+    return busy_hall(layout, random, 1, add_person);
+}
+
+Scene build_depot(const Layout& layout, Random& random) {
+    return busy_hall(layout, random, 0.9, add_crate);
 }
 
 }  // namespace gravreg::sim

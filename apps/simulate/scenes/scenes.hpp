@@ -8,6 +8,8 @@ namespace gravreg::sim {
 Scene build_street(const Layout& layout, Random& random);
 Scene build_forest(const Layout& layout, Random& random);
 Scene build_hall(const Layout& layout, Random& random);
+Scene build_concourse(const Layout& layout, Random& random);
+Scene build_depot(const Layout& layout, Random& random);
 Scene build_railway(const Layout& layout, Random& random);
 Scene build_floor(const Layout& layout, Random& random);
 Scene build_tunnel(const Layout& layout, Random& random);

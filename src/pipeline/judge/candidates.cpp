@@ -34,6 +34,12 @@ std::vector<WeighedPose> finalists_of(const std::vector<WeighedPose>& ranked) {
     return finalists;
 }
 
+/// Whether a pose has near misses to spare in some direction, and half as many more samples land under the other.
+bool has_slipped(const Evidence& evidence, const Evidence& other) {
+    const float excess = evidence.excess_of_misses();
+    return excess > 0 && other.landed.trace() - evidence.landed.trace() > excess / 2;
+}
+
 }  // namespace
 
 bool CandidateSet::distinct(const Pose& a, const Pose& b) const {
@@ -71,11 +77,10 @@ WeighedPose CandidateSet::refined(WeighedPose candidate, float reach) const {
     candidate = fitted(candidate, reach);
     // Surfaces just out of reach do not pull. So a pose can stop a little too high, where floor and ceiling are lost,
     // which count little, and less is seen through of what moved. Its near misses show that it has not converged.
-    constexpr double kMuchMore = 1.5;
     const Evidence& first = candidate.evidence;
-    if (first.score() > 0 && first.support + first.missed > kMuchMore * first.support) {
+    if (first.score() > 0 && first.excess_of_misses() > 0) {
         const WeighedPose again = fitted(candidate, judge::kBasinVoxels * pair_.voxel);
-        if (again.evidence.score() > 0 && again.evidence.support > kMuchMore * first.support) {
+        if (again.evidence.score() > 0 && has_slipped(first, again.evidence)) {
             // Two that are not distinct are one pose, and as in the ranking, its better score stands.
             if (distinct(again.pose, candidate.pose) || again.evidence.score() > first.score()) {
                 candidate.evidence = again.evidence;
@@ -85,8 +90,9 @@ WeighedPose CandidateSet::refined(WeighedPose candidate, float reach) const {
     }
     if (const std::optional<Pose> settled = may_slide_ ? settle_on_relief(pair_, candidate.pose) : std::nullopt) {
         const Evidence evidence = weigh(pair_.moving.view(), pair_.fixed.view(), *settled, pair_.voxel);
-        // In a corridor, the samples may know better.
-        if (evidence.score() > candidate.evidence.score() - judge::kThreshold / 2) {
+        // In a corridor or a stairwell, the samples may know better.
+        if (evidence.score() > candidate.evidence.score() - judge::kThreshold / 2 &&
+            !has_slipped(evidence, candidate.evidence)) {
             candidate.pose = *settled;
             candidate.evidence = evidence;
         }

@@ -25,6 +25,8 @@ constexpr float kClutterWeight = 0.2F;
 constexpr float kSamplesPerPlane = 1.5F;
 /// Samples. A thing with this many seen through counts half. It is more, as stray points conflict and do not hit.
 constexpr float kSamplesPerObject = 6;
+/// Things like a person. In a scan that has n times as many, each counts 1 / n^2 as a conflict.
+constexpr float kLeastCrowd = 4;
 /// A level plane, which lands under any yaw, counts this much. That rises to 1 at a slope of kSteepSine.
 constexpr float kLevelWeight = 0.15F;
 constexpr float kSteepSine = 0.35F;
@@ -56,6 +58,8 @@ constexpr float kContestGain = 8;
 /// Voxels. Poses nearer than this are one. Up to kBasinVoxels they are too, unless the score dips between them.
 constexpr float kDistinctVoxels = 4;
 constexpr float kBasinVoxels = 10;
+/// Of the samples that land. A pose may have slipped if, in some direction, this many more lie just off than land.
+constexpr float kSlippedShare = 0.02F;
 /// Log odds by which a pose must beat every rival to be trusted.
 constexpr float kThreshold = 10;
 

@@ -1,6 +1,6 @@
 #include "pipeline/judge/evidence.hpp"
 
-#include <numeric>
+#include <Eigen/Eigenvalues>
 
 #include "pipeline/judge/constants.hpp"
 
@@ -57,7 +57,31 @@ double sum_hits(const Surface& surface, const std::vector<Observation>& observat
     return kLevelWeight * all + 2 * std::sqrt(std::max(holding.determinant(), 0.0));
 }
 
-/// A person, a door or the room behind a mirror is one thing, however many patches it has.
+/// A few things like a person may be furniture, which tells twin rooms apart. The more there are, the surer it is that
+/// they are a crowd, and the less it says that any of them has gone.
+float weight_of_figures(const Surface& surface) {
+    float figures = 0;
+    for (const std::uint32_t samples : surface.figures)
+        figures += saturation(static_cast<float>(samples), kSamplesPerObject);
+    const float share = kLeastCrowd / std::max(figures, kLeastCrowd);
+    return share * share;
+}
+
+void add_normals(const Surface& surface, const std::vector<Observation>& observations, const Eigen::Matrix3f& turn,
+                 Evidence& evidence) {
+    Eigen::Matrix3f landed = Eigen::Matrix3f::Zero(), missed = landed;
+    for (std::size_t i = 0; i < observations.size(); ++i) {
+        const Sample& sample = surface.samples[i];
+        if (!sample.solid || (observations[i] != Observation::kHit && observations[i] != Observation::kNearMiss))
+            continue;
+        (observations[i] == Observation::kHit ? landed : missed).noalias() += sample.normal * sample.normal.transpose();
+    }
+    evidence.landed += turn * landed * turn.transpose();
+    evidence.missed += turn * missed * turn.transpose();
+}
+
+}  // namespace
+
 double sum_conflicts(const Surface& surface, const std::vector<Observation>& observations, float voxel) {
     std::vector<float> through(surface.patches), landed(surface.patches), areas(surface.patches);
     for (std::size_t i = 0; i < observations.size(); ++i) {
@@ -68,33 +92,33 @@ double sum_conflicts(const Surface& surface, const std::vector<Observation>& obs
         if (sample.solid && observations[i] == Observation::kSeenThrough)
             areas[sample.patch] += sample.spacing * sample.spacing;
     }
-    std::vector<std::uint16_t> roots(surface.patches);
-    std::iota(roots.begin(), roots.end(), 0);
-    const auto root_of = [&](std::size_t patch) {
-        while (roots[patch] != patch) patch = roots[patch] = roots[roots[patch]];
-        return static_cast<std::uint16_t>(patch);
-    };
-    for (const auto& [a, b] : surface.touching) {
-        if (through[a] > landed[a] && through[b] > landed[b]) roots[root_of(b)] = root_of(a);
-    }
+    const std::vector<std::uint16_t> roots =
+        join_touching(surface, [&](std::size_t patch) { return through[patch] > landed[patch]; });
     // A few samples seen through on a patch that otherwise lands are errors at its rim.
-    std::vector<std::array<float, 2>> things(surface.patches);  // samples, and area
+    struct Thing {
+        float samples = 0, area = 0;
+        float of_figures = 0;  ///< of the samples
+    };
+    std::vector<Thing> things(surface.patches);
     for (std::size_t patch = 0; patch < surface.patches; ++patch) {
         if (through[patch] == 0) continue;
         const float share = through[patch] / (through[patch] + landed[patch]);
-        things[root_of(patch)][0] += share * through[patch];
-        things[root_of(patch)][1] += share * areas[patch];
+        Thing& thing = things[roots[patch]];
+        thing.samples += share * through[patch];
+        thing.area += share * areas[patch];
+        if (!surface.figures.empty() && surface.in_figure[patch] != 0) thing.of_figures += share * through[patch];
     }
+    const float excused = 1 - weight_of_figures(surface);
     double sum = 0;
-    for (const auto& [samples, area] : things) {
+    for (const Thing& thing : things) {
+        if (thing.samples == 0) continue;
         // Things much larger than a door seldom move.
-        const float size = std::max(area / (5 * kObjectArea * voxel * voxel), 1.0F);
-        sum += samples > 0 ? saturation(samples, kSamplesPerObject) * (1 + std::log(size)) : 0;
+        const float size = std::max(thing.area / (5 * kObjectArea * voxel * voxel), 1.0F);
+        sum += saturation(thing.samples, kSamplesPerObject) * (1 + std::log(size)) *
+               (1 - excused * thing.of_figures / thing.samples);
     }
     return sum;
 }
-
-}  // namespace
 
 double Evidence::score() const {
     const double things = conflicts * kAmpleHits / std::max<double>(hits, kAmpleHits);
@@ -106,21 +130,28 @@ double Evidence::against_chance() const {
     return score() + kWholeOdds * std::pow(mutual, kWholePower);
 }
 
+float Evidence::excess_of_misses() const {
+    const float excess = Eigen::Matrix3f(missed - landed).selfadjointView<Eigen::Lower>().eigenvalues().maxCoeff();
+    return excess > kSlippedShare * landed.trace() ? excess : 0;
+}
+
 Evidence sum_up(const Surface& surface, const std::vector<Observation>& observations, float voxel) {
-    const auto share = [&](Observation kind) {
-        const auto count = static_cast<double>(std::count(observations.begin(), observations.end(), kind));
-        return count > 0 ? count / static_cast<double>(observations.size()) : 0;
-    };
+    const auto landed = static_cast<double>(std::count(observations.begin(), observations.end(), Observation::kHit));
     return {sum_hits(surface, observations, voxel), sum_conflicts(surface, observations, voxel),
-            share(Observation::kHit), 0, share(Observation::kNearMiss)};
+            landed > 0 ? landed / static_cast<double>(observations.size()) : 0};
 }
 
 Evidence weigh(const View& moving, const View& fixed, const Pose& pose, float voxel, std::size_t count) {
-    const Evidence forward = sum_up(moving.surface, observe(moving, fixed, pose, voxel, count), voxel);
-    const Evidence back = sum_up(fixed.surface, observe(fixed, moving, pose.inverse(), voxel, count), voxel);
-    return {forward.hits * (fixed.has_scanner ? 1 : kBlindWeight) + back.hits * (moving.has_scanner ? 1 : kBlindWeight),
-            forward.conflicts + back.conflicts, std::max(forward.support, back.support),
-            std::min(forward.support, back.support), std::max(forward.missed, back.missed)};
+    const std::vector<Observation> of_moving = observe(moving, fixed, pose, voxel, count);
+    const std::vector<Observation> of_fixed = observe(fixed, moving, pose.inverse(), voxel, count);
+    const Evidence forward = sum_up(moving.surface, of_moving, voxel), back = sum_up(fixed.surface, of_fixed, voxel);
+    Evidence both{
+        forward.hits * (fixed.has_scanner ? 1 : kBlindWeight) + back.hits * (moving.has_scanner ? 1 : kBlindWeight),
+        forward.conflicts + back.conflicts, std::max(forward.support, back.support),
+        std::min(forward.support, back.support)};
+    add_normals(moving.surface, of_moving, pose.linear().cast<float>(), both);
+    add_normals(fixed.surface, of_fixed, Eigen::Matrix3f::Identity(), both);
+    return both;
 }
 
 }  // namespace gravreg

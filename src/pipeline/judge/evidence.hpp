@@ -26,13 +26,19 @@ struct Evidence {
     double conflicts = 0;  ///< connected things that were seen through
     double support = 0;    ///< the share of samples that hit, for the scan where that is larger
     double mutual = 0;     ///< and for the scan where it is smaller
-    double missed = 0;     ///< the share that lie just off a parallel surface, for the scan where that is larger
+    /// Sums of n n' over the normals of the samples that hit, and of the near misses, in the fixed frame. So d' M d is
+    /// about the number that face a direction d. Only `weigh` sets them.
+    Eigen::Matrix3f landed = Eigen::Matrix3f::Zero();
+    Eigen::Matrix3f missed = Eigen::Matrix3f::Zero();
 
     /// The log odds of the pose against "these scans share nothing".
     double score() const;
     /// The same, and more if all of both scans lands. That rules out chance, but a look-alike may land whole too, so
     /// it never counts against a rival.
     double against_chance() const;
+    /// How many more samples lie just off than land, of those that face the direction where that is most; 0 if too few
+    /// to show that the pose has slipped.
+    float excess_of_misses() const;
     /// The conflicts' share of the evidence.
     double conflict() const { return conflicts > 0 ? conflicts / (conflicts + hits) : 0; }
 };
@@ -44,6 +50,9 @@ inline float saturation(float samples, float half) {
 
 /// The evidence in the observations of one scan's samples.
 Evidence sum_up(const Surface& surface, const std::vector<Observation>& observations, float voxel);
+
+/// Only its conflicts. A person, a door or the room behind a mirror is one thing, however many patches it has.
+double sum_conflicts(const Surface& surface, const std::vector<Observation>& observations, float voxel);
 
 /// Both ways.
 Evidence weigh(const View& moving, const View& fixed, const Pose& pose, float voxel, std::size_t count = kAllSamples);

@@ -1,6 +1,7 @@
 #include "pipeline/scan/scan_model.hpp"
 
 #include "base/parallel.hpp"
+#include "pipeline/scan/figures.hpp"
 #include "pipeline/scan/mirrors.hpp"
 #include "pipeline/scan/sampling.hpp"
 #include "pipeline/scan/vertical.hpp"
@@ -32,6 +33,7 @@ View view_of(const Pyramid& pyramid, const std::optional<std::array<double, 3>>&
         }
     });
     if (view.has_scanner && view.free_space) find_reflections(pyramid, view.surface, *view.free_space);
+    if (scanner) find_figures(view.surface, *scanner);
     return view;
 }
 

@@ -11,7 +11,7 @@ namespace gravreg {
 namespace {
 
 /// Changes with the layout of anything stored here, or with how it is worked out.
-constexpr std::uint64_t kLayout = 4 + (sizeof(Sample) << 8U) + (sizeof(gk_cell) << 16U) + (sizeof(std::size_t) << 24U);
+constexpr std::uint64_t kLayout = 5 + (sizeof(Sample) << 8U) + (sizeof(gk_cell) << 16U) + (sizeof(std::size_t) << 24U);
 
 /// Four sums side by side, as each step of one waits for the step before.
 std::uint64_t checksum(const void* data, std::size_t size, std::uint64_t sum) {
@@ -113,6 +113,8 @@ void pack_view(const View& view, std::string_view stamp, std::ostream& out) {
     packer.put_all(surface.samples.data(), surface.samples.size());
     packer.put_all(surface.touching.data(), surface.touching.size());
     packer.put_all(surface.reflectors.data(), surface.reflectors.size());
+    packer.put_all(surface.figures.data(), surface.figures.size());
+    packer.put_all(surface.in_figure.data(), surface.in_figure.size());
     const std::optional<RangeImage>& image = view.free_space;
     packer.put(image ? image->viewpoint() : Eigen::Vector3f::Zero());
     packer.put_all(image ? image->ranges().data() : nullptr, image ? image->ranges().size() : 0);
@@ -130,6 +132,8 @@ std::shared_ptr<const View> unpack_view(std::istream& in, std::string_view stamp
     unpacker.get_all(surface.samples);
     unpacker.get_all(surface.touching);
     unpacker.get_all(surface.reflectors);
+    unpacker.get_all(surface.figures);
+    unpacker.get_all(surface.in_figure);
     Eigen::Vector3f viewpoint = Eigen::Vector3f::Zero();
     std::vector<float> ranges;
     unpacker.get(viewpoint);

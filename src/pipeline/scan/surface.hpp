@@ -1,6 +1,8 @@
 // The samples of a scan on which poses are refined and judged.
 #pragma once
 
+#include <numeric>
+
 #include "pipeline/scan/range_image.hpp"
 
 namespace gravreg {
@@ -73,7 +75,25 @@ struct Surface {
     std::vector<std::array<std::uint16_t, 2>> touching;  ///< pairs of patches, each once
     /// Planes that face the scanner: a place p is in front of r where r · (p, 1) > 0.
     std::vector<Eigen::Vector4f> reflectors;
+    std::vector<std::uint32_t> figures;   ///< for each thing like a person, its number of samples
+    std::vector<std::uint8_t> in_figure;  ///< for each patch, whether it is part of one; or empty, if there is none
     SampleIndex index;
 };
+
+/// For each patch, one that stands for all those that it is tied to by touching patches that pass the test.
+template <class Test>
+std::vector<std::uint16_t> join_touching(const Surface& surface, const Test& passes) {
+    std::vector<std::uint16_t> roots(surface.patches);
+    std::iota(roots.begin(), roots.end(), 0);
+    const auto root_of = [&](std::size_t patch) {
+        while (roots[patch] != patch) patch = roots[patch] = roots[roots[patch]];
+        return static_cast<std::uint16_t>(patch);
+    };
+    for (const auto& [a, b] : surface.touching) {
+        if (passes(a) && passes(b)) roots[root_of(b)] = root_of(a);
+    }
+    for (std::size_t patch = 0; patch < roots.size(); ++patch) roots[patch] = root_of(patch);
+    return roots;
+}
 
 }  // namespace gravreg

@@ -68,6 +68,25 @@ TEST(Evidence, EachThingThatMovedIsOneConflictWhateverItsSize) {
     EXPECT_NEAR(conflicts(*scan_in({12, {person, other}}, 4, 2), *empty), 2, 0.3);
 }
 
+// The end walls are a small part of a long room, so most of it lands wherever the pose has slid along it.
+TEST(Evidence, ASlipShowsInTheFewSurfacesThatFaceItAndIsMended) {
+    const auto source = scan_in({16}, 7, 2), target = scan_in({16}, 9, 4);
+    const float voxel = voxel_of(*source, *target);
+    const auto evidence_at = [&](const Pose& pose) {
+        return weigh(source->model().view(), target->model().view(),
+                     target->file_from_local().inverse() * pose * source->file_from_local(), voxel);
+    };
+    const Pose slid(Eigen::Translation3d(3.5 * voxel, 0, 0));
+    const Evidence right = evidence_at(Pose::Identity()), slipped = evidence_at(slid);
+    EXPECT_EQ(right.excess_of_misses(), 0);
+    EXPECT_GT(slipped.support, 0.8 * right.support);
+    EXPECT_GT(slipped.excess_of_misses(), 0);
+
+    Timings timings;
+    const Alignment mended = align_scans(*source, *target, {}, timings, {slid, 0, true});
+    EXPECT_LT(mended.pose.value_or(slid).translation().norm(), 0.002);
+}
+
 TEST(Evidence, NothingSeenIsNoReasonToTrustAPose) {
     EXPECT_LT(Evidence().score(), 0);
     EXPECT_GT((Evidence{20, 0, 0}.score()), (Evidence{10, 0, 0}.score()));

@@ -147,6 +147,14 @@ TEST(Verdict, APoseThatHasSlippedOffTheFloorDoesNotLead) {
     }
 }
 
+TEST(Verdict, ACrowdThatHasMovedOnDoesNotRefuteAPose) {
+    for (const std::uint64_t seed : {1, 2, 3}) {
+        const sim::Site site({"concourse", seed, 8, 6});
+        const Registered done = register_points(site.scan(4), site.scan(3));
+        EXPECT_TRUE(is_aligned(done, site.relative_pose(4, 3), 0.05, 0.005)) << seed;
+    }
+}
+
 TEST(Verdict, TooFewPointsFailWithAReason) {
     const Xyz scan = sim::Site({"hall", 25}).scan(0, {20000});
     for (const Xyz& few : {Xyz{0, 0, 0}, Xyz{1, 2, 3}, Xyz(300, 1.5), Xyz{1, 0, 0, 0, 1, 0, 0, 0, 1}, Xyz{NAN, 1, 2}}) {
