@@ -153,6 +153,10 @@ void Assembly::grow() {
     judge_.save();
 }
 
+bool Assembly::excuses(const IndexPair& scans, double score) {
+    return judge_.excused() > 0 && judge_.score_alone({scans, forest_.between(scans)}) > score;
+}
+
 std::vector<Step> Assembly::refused_steps() const {
     std::vector<Step> steps;
     steps.reserve(refused_.size());

@@ -20,6 +20,8 @@ public:
     /// Among twins, little may be proven without the order, so the joins from before they were known count too.
     bool is_order_shown() const { return order_was_shown_ || priors_.is_order_shown(forest_); }
     bool is_complete() const { return forest_.joins().size() + 1 >= priors_.order().size(); }
+    /// Whether the site is busy, and two scans of one group pass this score as they lie, once that is allowed for.
+    bool excuses(const IndexPair& scans, double score);
 
     /// Takes every step that the attempts so far prove.
     void grow();

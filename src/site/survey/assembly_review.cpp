@@ -123,7 +123,8 @@ bool Assembly::undo_doubtful_joins(std::size_t stretch) {
 }
 
 bool Assembly::undo_doubtful_steps() {
-    if (!has_twins() && refutes_a_pair()) {
+    // Once most loose things are excused, places that differ only in those are twins.
+    if (!has_twins() && (judge_.excused() > 0.5 || refutes_a_pair())) {
         start_again_among_twins();
         return true;
     }

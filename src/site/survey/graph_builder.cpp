@@ -39,15 +39,20 @@ std::map<IndexPair, LinkOrigin> pairs_to_fit(const Workbench& bench, const Fores
     return pairs;
 }
 
-void add_fitted_edges(Workbench& bench, const Assembly& assembly, Edges& edges) {
+void add_fitted_edges(Workbench& bench, Assembly& assembly, Edges& edges) {
     const Forest& forest = assembly.forest();
     const std::vector<Station>& stations = bench.stations();
     std::vector<Trial> trials;
+    std::set<IndexPair> excused;
     for (const auto& [scans, origin] : pairs_to_fit(bench, forest)) {
         const Pose pose = rounded(forest.between(scans), stations[scans.first].voxel);
         AlignTask task{file_pose(stations, scans, pose), 0, true};
         if (origin == LinkOrigin::kProposal && forest.path(scans.first, scans.second).size() > 2) {
-            task.least_to_fit = kLeastLoopScore;
+            if (assembly.excuses(scans, kLeastLoopScore)) {
+                excused.insert(scans);
+            } else {
+                task.least_to_fit = kLeastLoopScore;
+            }
         }
         trials.push_back({scans, task, origin});
     }
@@ -62,8 +67,8 @@ void add_fitted_edges(Workbench& bench, const Assembly& assembly, Edges& edges) 
         // Each join may be off by a voxel or so, and a turn's error grows along the path.
         const bool stays =
             voxels_apart(stations, scans, pose, expected) < judge::kDistinctVoxels + static_cast<double>(length);
-        const bool holds = !alignment.candidates.empty() && alignment.candidates[0].score > kLeastLoopScore &&
-                           alignment.fit.weight > 0;
+        const bool holds = alignment.fit.weight > 0 &&
+                           (alignment.candidates[0].score > kLeastLoopScore || (stays && excused.count(scans) != 0));
         // A sliver seen through two doors can prove a pose, and yet fix it only to centimetres.
         const bool broad = alignment.overlap >= kLeastLoopOverlap || attempt.trial.origin == LinkOrigin::kUser;
         if (length > 1 && stays && !broad) {

@@ -15,6 +15,13 @@ constexpr double kSameSpotShare = 0.45;
 constexpr double kSameSpotCost = 6;
 /// A join may show this many times the site's usual rate of such change at no cost.
 constexpr double kUsualChangeSlack = 3;
+/// Square voxels: about two doors. A smaller patch may be of a person, a chair or a cart.
+constexpr float kLooseArea = 2000;
+/// Of a patch. If a second scan hit this much of it, it stood still for a while.
+constexpr float kConfirmedShare = 0.3F;
+/// Conflicts on loose things for each hit, with no one about but the operator. In a site with more, each counts so much
+/// less that they come to this.
+constexpr double kQuietRate = 0.02;
 /// Hits, as if seen without any change: they keep the first few joins from setting the site's rates alone.
 constexpr double kPriorHits = 100;
 

@@ -5,6 +5,7 @@
 #include "base/parallel.hpp"
 #include "io/text/text.hpp"
 #include "pipeline/judge/contest.hpp"
+#include "site/survey/site_constants.hpp"
 
 namespace gravreg::site {
 namespace {
@@ -25,6 +26,26 @@ struct Testimony {
     double same_spot = 0;  ///< the most that it shares one with another
 };
 
+/// What the other group says, without its conflicts on small patches that the scan's own group does not confirm.
+std::vector<Observation> without_loose(const Surface& surface, const Testimony& said) {
+    std::vector<float> areas(surface.patches), confirmed(surface.patches);
+    for (std::size_t i = 0; i < surface.samples.size(); ++i) {
+        const Sample& sample = surface.samples[i];
+        const float area = sample.spacing * sample.spacing;
+        areas[sample.patch] += area;
+        if (i < said.by_own.size() && said.by_own[i] == Observation::kHit) confirmed[sample.patch] += area;
+    }
+    std::vector<Observation> firm = said.by_others;
+    for (std::size_t i = 0; i < firm.size(); ++i) {
+        if (firm[i] != Observation::kSeenThrough) continue;
+        const std::uint16_t patch = surface.samples[i].patch;
+        if (areas[patch] < kLooseArea * said.voxel * said.voxel && confirmed[patch] < kConfirmedShare * areas[patch]) {
+            firm[i] = Observation::kUnobserved;
+        }
+    }
+    return firm;
+}
+
 GroupEvidence sum_testimony(const Surface& surface, Testimony& said) {
     said.by_own.resize(said.by_others.size(), Observation::kUnobserved);
     std::vector<Observation> fixed = said.by_others;
@@ -38,7 +59,9 @@ GroupEvidence sum_testimony(const Surface& surface, Testimony& said) {
     // what tells.
     GroupEvidence sum{evidence.hits * (1 - said.same_spot / 2), evidence.conflicts};
     sum.hits_apart = said.same_spot < kStacked ? sum.hits : sum_up(surface, said.from_apart, said.voxel).hits;
-    if (said.same_spot > 0) sum.fixed_conflicts = said.same_spot * sum_up(surface, fixed, said.voxel).conflicts;
+    if (said.same_spot > 0) sum.fixed_conflicts = said.same_spot * sum_conflicts(surface, fixed, said.voxel);
+    const double firm = sum_conflicts(surface, without_loose(surface, said), said.voxel);
+    sum.loose_conflicts = std::max(sum.conflicts - firm, 0.0);
     return sum;
 }
 
@@ -50,6 +73,7 @@ GroupEvidence sum_of(std::vector<GroupEvidence> scans) {
         sum.hits_apart += scans[i].hits_apart;
         sum.conflicts += scans[i].conflicts;
         sum.fixed_conflicts += scans[i].fixed_conflicts;
+        sum.loose_conflicts += scans[i].loose_conflicts;
         sum.further_hits += i < 2 ? 0 : scans[i].hits;
     }
     return sum;
@@ -137,9 +161,9 @@ GroupEvidence SiteEvidence::weigh(const Forest& forest, const Join& join, std::s
                  [&](std::size_t k) { parts[open[k]] = hear(hearings[open[k]]); });
     for (std::size_t i = 0; i < parts.size(); ++i) {
         GroupEvidence& part = parts[i];
-        const Answer fresh{part.hits, part.conflicts, part.fixed_conflicts, part.further_hits, part.hits_apart};
+        const Answer fresh{part.hits, part.conflicts, part.fixed_conflicts, part.loose_conflicts, part.hits_apart};
         const Answer& values = answers_.try_emplace(keys[i], fresh).first->second;
-        part = {values[0], values[1], values[2], values[3], values[4]};
+        part = {values[0], values[1], values[2], values[3], 0, values[4]};
     }
     return sum_of(std::move(parts));
 }

@@ -11,6 +11,8 @@ struct GroupEvidence {
     double conflicts = 0;
     /// Of the conflicts, those on things that two scans of one group agree on, which therefore stand still.
     double fixed_conflicts = 0;
+    /// And those on small things that one scan alone saw, as it would see a passer-by.
+    double loose_conflicts = 0;
     double further_hits = 0;  ///< of the hits, those beyond the two scans that have most
     double hits_apart = 0;    ///< of the hits, those that remain without the scans that would share a spot
 };

@@ -32,7 +32,7 @@ void StepJudge::collect_options() {
         const auto& [trial, alignment] = bench_.attempts()[attempts_seen_];
         for (std::size_t k = 0; k < std::min(alignment.candidates.size(), kCandidatesOfAPair); ++k) {
             const Candidate& candidate = alignment.candidates[k];
-            if (candidate.score < -kThreshold / 2) continue;
+            if (candidate.score < -2 * kThreshold) continue;
             Join join{trial.scans, local_pose(bench_.stations(), trial.scans, candidate.pose), attempts_seen_, k};
             for (const Candidate& other : alignment.candidates) {
                 if (&other == &candidate || !other.plausible || !candidate.plausible) continue;
@@ -49,13 +49,27 @@ void StepJudge::learn_from(const std::map<IndexPair, Step>& taken) {
     for (const auto& entry : taken) {
         usual_.hits += entry.second.evidence.hits;
         usual_.conflicts += entry.second.evidence.conflicts;
+        usual_.loose_conflicts += entry.second.evidence.loose_conflicts;
         usual_.fixed_conflicts += entry.second.evidence.fixed_conflicts;
     }
 }
 
+double StepJudge::loose_rate() const {
+    return std::max((usual_.loose_conflicts + kQuietRate * kPriorHits) / usual_.hits, kQuietRate);
+}
+
+double StepJudge::excused() const {
+    return 1 - kQuietRate / loose_rate();
+}
+
+double StepJudge::allowance() const {
+    return judge::kConflictCost * (loose_rate() - kQuietRate) * kPriorHits;
+}
+
 double StepJudge::score_of(const GroupEvidence& evidence) const {
+    const auto counted = [&](const GroupEvidence& of) { return of.conflicts - excused() * of.loose_conflicts; };
     // Hits count with their logarithm, so each further scan must be let off the conflicts that are usual here.
-    const double conflicts = std::max(evidence.conflicts - usual_.conflicts / usual_.hits * evidence.further_hits, 0.0);
+    const double conflicts = std::max(counted(evidence) - counted(usual_) / usual_.hits * evidence.further_hits, 0.0);
     const double usual = kUsualChangeSlack * usual_.fixed_conflicts / usual_.hits * evidence.hits;
     // It is their rate that tells twins from a place that has changed, not their number.
     const double fixed =
@@ -140,6 +154,7 @@ std::vector<std::size_t> StepJudge::ways_between(const Forest& forest, const Ind
     std::stable_sort(cleanest.begin(), cleanest.end(), [](const auto& a, const auto& b) { return a.clean > b.clean; });
     for (std::size_t i = 0; i < 2 * broadest.size() && ways.size() < kMostWays; ++i) {
         const Crossing& next = (i % 2 == 0 ? broadest : cleanest)[i / 2];
+        if (!ways.empty() && options_[next.option].pair_score + allowance() < -kThreshold / 2) continue;
         const auto known = std::find_if(ways.begin(), ways.end(), [&](const Crossing& way) {
             return is_same_way(forest, options_[way.option].join, options_[next.option].join);
         });
@@ -177,7 +192,7 @@ std::vector<Step> StepJudge::weigh_ways(const Forest& forest, const IndexPair& s
     for (const std::size_t way : ways_between(forest, scans)) {
         Option& option = options_[way];
         // Further scans seldom add this much to a pose that its own pair thinks little of.
-        const double hope = option.pair_score + priors_.odds(option.join) + 2 * kThreshold;
+        const double hope = option.pair_score + priors_.odds(option.join) + 2 * kThreshold + allowance();
         if (!steps.empty() && hope < best - kThreshold) continue;
         steps.push_back(steps.empty() ? weigh(forest, option.join)
                                       : step_of(forest, option.join, evidence_for_rival(forest, option.join)));
@@ -262,7 +277,7 @@ bool StepJudge::meet_twin_elsewhere(const Forest& forest, Step& step) {
     joined.add(join);
     for (const Option& option : options_) {
         const IndexPair& scans = option.join.scans;
-        if (option.pair_score < kThreshold || is_a_side(scans.first) == is_a_side(scans.second)) continue;
+        if (option.pair_score + allowance() < kThreshold || is_a_side(scans.first) == is_a_side(scans.second)) continue;
         // It is a twin if the one side takes it about as readily, and the two sides together refute it.
         const Step twin = step_of(forest, option.join, evidence_for_rival(forest, option.join));
         const double alone = score_of(twin.evidence);

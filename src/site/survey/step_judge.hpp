@@ -39,9 +39,13 @@ public:
     bool has_twins() const { return has_twins_; }
     /// The steps that were taken show how much change is usual at this site.
     void learn_from(const std::map<IndexPair, Step>& taken);
+    /// The share of each loose conflict that counts nothing, as more comes and goes here than a pair allows for.
+    double excused() const;
 
     /// In log odds, without the priors.
     double score_of(const GroupEvidence& evidence) const;
+    /// By the join's own two scans, without their groups.
+    double score_alone(const Join& join);
     /// The two scans are in different groups, and some option joins those.
     Step best_step(const Forest& forest, const IndexPair& scans);
     /// Looks for a pair that puts either side of a step on a third group instead, and makes it the gravest rival.
@@ -53,6 +57,10 @@ public:
     void save() const { evidence_.save(); }
 
 private:
+    /// Of loose conflicts for each hit, in the steps so far. It is never less than in a quiet site.
+    double loose_rate() const;
+    /// About the most that a pair's score gains by what is excused. Rivals must be given the same chance as the leader.
+    double allowance() const;
     /// What a join loses against a twin, if it would put scans on one spot: their hits, and the odds against that.
     double stacking_doubt(const GroupEvidence& evidence) const;
     /// The threshold allows for the poses that one pair tries. A pose that its pair cannot prove, and that no prior
@@ -84,8 +92,6 @@ private:
     std::vector<Step> weigh_ways(const Forest& forest, const IndexPair& scans);
     /// Sets the margin and the rivals of the first step. Returns the number of its gravest rival, or 0.
     std::size_t meet_rivals(const Forest& forest, std::vector<Step>& steps);
-    /// By the join's own two scans, without their groups.
-    double score_alone(const Join& join);
 
     Workbench& bench_;
     const Priors& priors_;

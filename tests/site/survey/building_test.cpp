@@ -116,6 +116,15 @@ TEST_F(WholeSite, AWalkThatIsNumberedBackwardsIsFollowedAllTheSame) {
     EXPECT_LT(run.json["pairs_tried"], 4 * 20);
 }
 
+// Between any two scans, so many crates are moved that few pairs prove their pose.
+TEST_F(WholeSite, ABusySiteLearnsHowMuchComesAndGoes) {
+    simulate({"depot", 4, 8, 6}, 200000);
+    const FolderRun run = survey();
+    EXPECT_GE(run.json["placed"].size(), 6U) << run.err;
+    const auto is_used = [](const nlohmann::json& link) { return link.at("status") == "used"; };
+    EXPECT_GT(std::count_if(run.json["links"].begin(), run.json["links"].end(), is_used), 5) << "loops too";
+}
+
 // The half landing s21 fits a storey lower too, on the spot of s11.
 TEST_F(WholeSite, AHotelIsPlacedWholeEvenIfNoSearchFindsTheTrueHeightOfItsStairs) {
     simulate({"hotel", 82, 30}, 300000);
