@@ -131,7 +131,11 @@ std::optional<PatchLink> link_point(const Pair& pair, const Eigen::Vector3f& poi
     Patch fixed{small->own_point, small->normal, small->own_point, small->variance};
     Patch moving{point, to_other.turn.transpose() * small->normal, point, small->variance};
     if (!of_moving) std::swap(moving, fixed);
-    return PatchLink{moving, fixed, fixed.normal.cast<double>(), 2 * small->variance, kPatchVoxels * pair.voxel};
+    // Two scan lines down a trunk lie in a plane too. So the surface may bend between the two points, as tightly as the
+    // patch is wide.
+    const float radius = kPatchVoxels * pair.voxel;
+    const float bulge = (to_other(point) - small->own_point).cross(small->normal).squaredNorm() / (2 * radius);
+    return PatchLink{moving, fixed, fixed.normal.cast<double>(), 2 * small->variance + bulge * bulge, radius};
 }
 
 std::optional<PatchLink> link_at(const Pair& pair, const Eigen::Vector3f& site, const Motion& forward,
