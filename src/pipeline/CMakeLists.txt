@@ -36,6 +36,7 @@ add_library(gravreg_pipeline STATIC
     propose/wall_yaws.cpp
     refine/close_points.cpp
     refine/face_links.cpp
+    refine/faces.cpp
     refine/fine_fit.cpp
     refine/fit_links.cpp
     refine/fit_precision.cpp

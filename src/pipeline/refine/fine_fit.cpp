@@ -4,6 +4,7 @@
 #include "base/parallel.hpp"
 #include "base/statistics.hpp"
 #include "pipeline/refine/face_links.hpp"
+#include "pipeline/refine/faces.hpp"
 #include "pipeline/refine/fit_links.hpp"
 #include "pipeline/refine/fit_precision.hpp"
 #include "pipeline/refine/plane_equations.hpp"
@@ -75,18 +76,18 @@ std::optional<Vector6d> loose_motion(const std::vector<PatchLink>& links, const 
 
 /// Thousands of patches graze a loose motion, such as the slide along a tunnel. Each scanner sees their ribs and joints
 /// from its own side, and that bias does not average out. So if a few links face the motion, they alone set it.
-Pose held_by_faces(const std::vector<PatchLink>& links, const std::vector<double>& weights, const Vector6d& motion,
-                   const Eigen::Vector3d& centre, const Pose& pose) {
-    double pull = 0, hold = 0;
-    std::size_t faces = 0;
+std::vector<Face> faces_among(const std::vector<PatchLink>& links, const std::vector<double>& weights,
+                              const Vector6d& motion, const Eigen::Vector3d& centre, const Pose& before,
+                              const Pose& pose) {
+    std::vector<Face> faces;
     for (std::size_t i = 0; i < links.size(); ++i) {
-        const double facing = row_of(links[i], centre).dot(motion);
+        const PatchLink& link = links[i];
+        const double facing = row_of(link, centre).dot(motion);
         if (std::abs(facing) < kFacingCosine) continue;
-        pull += weights[i] * facing * gap_of(links[i], pose);
-        hold += weights[i] * facing * facing;
-        ++faces;
+        const double along = (link.fixed.centre.cast<double>() - centre).dot(motion.tail<3>());
+        faces.push_back({along, facing, gap_of(link, before), gap_of(link, pose), weights[i]});
     }
-    return faces < kLeastFaces ? pose : small_motion(-pull / hold * motion, centre) * pose;
+    return faces;
 }
 
 /// Reweighted least squares. The tolerance starts wide, so that the few links that hold a weak axis are not taken
@@ -111,8 +112,12 @@ Pose close_gaps(const Pair& pair, const std::vector<PatchLink>& links, const Eig
             blocks[block] = sum;
         });
         for (std::size_t block = 1; block < blocks.size(); ++block) blocks[0].add(blocks[block]);
+        const Pose before = pose;
         pose = blocks[0].solve(centre, 1e-5) * pose;
-        if (loose) pose = held_by_faces(links, weights, *loose, centre, pose);
+        if (!loose) continue;
+        const std::vector<Face> faces = faces_among(links, weights, *loose, centre, before, pose);
+        if (faces.size() < kLeastFaces) continue;
+        pose = small_motion(closing_step(faces, tolerance, pair.voxel) * *loose, centre) * pose;
     }
     return pose;
 }

@@ -1,0 +1,41 @@
+#include "pipeline/refine/faces.hpp"
+
+#include <gtest/gtest.h>
+
+#include "pipeline/registering.hpp"
+
+namespace gravreg::test {
+namespace {
+
+constexpr double kTolerance = 0.004, kVoxel = 0.025;
+
+/// Links on one face, which the motion must move by `step`.
+void add_thing(std::vector<Face>& faces, int links, double along, double facing, double step) {
+    for (int i = 0; i < links; ++i) {
+        faces.push_back({along + 1e-4 * i, facing, -facing * step, -facing * step, 1 / (kTolerance * kTolerance)});
+    }
+}
+
+TEST(Faces, ThatAgreeGiveTheirStepWhicheverWayTheyFace) {
+    std::vector<Face> faces;
+    add_thing(faces, 20, 3, 1, 0.007);
+    add_thing(faces, 2, -1, -0.8, 0.007);
+    EXPECT_NEAR(closing_step(faces, kTolerance, kVoxel), 0.007, 1e-12);
+}
+
+TEST(Faces, OneLargeThingThatMovedLosesToAFewSmallOnes) {
+    std::vector<Face> faces;
+    add_thing(faces, 200, 0, 1, 0.025);
+    for (const double along : {-2, 1, 4}) add_thing(faces, 4, along, 1, 0);
+    EXPECT_NEAR(closing_step(faces, kTolerance, kVoxel), 0, 0.0005);
+}
+
+// Through this doorway, most of what faces along the wall is the leaf of the door opposite.
+TEST(Faces, ADoorThatSwungDoesNotPullARoomAlongItsWall) {
+    const sim::Site site({"offices", 1102, 200});
+    const Registered done = register_points(site.scan(11, {300000}), site.scan(9, {300000}));
+    EXPECT_TRUE(is_aligned(done, site.relative_pose(11, 9), 0.05, 0.005));
+}
+
+}  // namespace
+}  // namespace gravreg::test
