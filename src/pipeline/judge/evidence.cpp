@@ -106,7 +106,7 @@ double sum_conflicts(const Surface& surface, const std::vector<Observation>& obs
         Thing& thing = things[roots[patch]];
         thing.samples += share * through[patch];
         thing.area += share * areas[patch];
-        if (!surface.figures.empty() && surface.in_figure[patch] != 0) thing.of_figures += share * through[patch];
+        if (surface.is_figure(patch)) thing.of_figures += share * through[patch];
     }
     const float excused = 1 - weight_of_figures(surface);
     double sum = 0;

@@ -91,10 +91,11 @@ public:
         for (std::size_t i = 0; i < count; ++i) {
             if (of_from_.is_hidden(samples[i])) continue;
             const Moved moved{samples[i], places_[i], normals_[i] = motion_.turn * samples[i].normal, sights_[i]};
-            if (conflicts(moved)) observations[i] = Observation::kSeenThrough;
+            const bool faces_away = onto_.faces_away(moved.sample, moved.place, moved.normal);
+            if (conflicts(moved) || (faces_away && leaves_no_slab(moved))) observations[i] = Observation::kSeenThrough;
             asked_[facing] = moved.place;
             askers_[facing] = i;
-            facing += onto_.faces_away(moved.sample, moved.place, moved.normal) ? 0 : 1;
+            facing += faces_away ? 0 : 1;
         }
         onto_.surface.index.nearest(asked_.data(), facing, partners_.data());
         for (std::size_t k = 0; k < facing; ++k) {
@@ -119,6 +120,18 @@ private:
     bool conflicts(const Moved& moved) const {
         return onto_.free_space && is_seen_through(moved, *onto_.free_space, voxel_) && !moved.sample.is_image() &&
                !from_.may_be_image(moved.sample.point);
+    }
+
+    /// Laid on a ceiling, a floor hides all else, and the feet of its walls land on the tops of those below. But a wall
+    /// may be a mere sheet, and a floor may not.
+    bool leaves_no_slab(const Moved& moved) const {
+        if (!moved.sample.solid || std::abs(moved.normal.z()) < kSameFacingCosine || moved.sample.is_image())
+            return false;
+        const std::int32_t nearest = onto_.surface.index.nearest(moved.place);
+        if (nearest < 0) return false;
+        const Sample& partner = onto_.surface.samples[static_cast<std::size_t>(nearest)];
+        return partner.solid && partner.sided && moved.normal.dot(partner.normal) < -kSameFacingCosine &&
+               moved.normal.dot(moved.place - partner.point) < kThinnestSlabVoxels * voxel_;
     }
 
     const View& from_;

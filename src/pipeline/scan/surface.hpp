@@ -76,8 +76,10 @@ struct Surface {
     /// Planes that face the scanner: a place p is in front of r where r · (p, 1) > 0.
     std::vector<Eigen::Vector4f> reflectors;
     std::vector<std::uint32_t> figures;   ///< for each thing like a person, its number of samples
-    std::vector<std::uint8_t> in_figure;  ///< for each patch, whether it is part of one; or empty, if there is none
+    std::vector<std::uint8_t> in_figure;  ///< for each patch, whether it is part of one; or empty
     SampleIndex index;
+
+    bool is_figure(std::size_t patch) const { return !in_figure.empty() && in_figure[patch] != 0; }
 };
 
 /// For each patch, one that stands for all those that it is tied to by touching patches that pass the test.

@@ -68,6 +68,15 @@ TEST(Evidence, EachThingThatMovedIsOneConflictWhateverItsSize) {
     EXPECT_NEAR(conflicts(*scan_in({12, {person, other}}, 4, 2), *empty), 2, 0.3);
 }
 
+TEST(Evidence, AFloorLaidOnACeilingConflictsUnlessASlabPartsThem) {
+    const auto below = scan_in({}, 8, 2);
+    const auto above_by = [](double slab) {
+        return prepared(Room().scan(7, 4), Pose(Eigen::Translation3d(7, 4, 4.5 + slab)));
+    };
+    EXPECT_GT(conflicts(*above_by(0), *below), 1.5);  // one thing, and a large one
+    EXPECT_LT(conflicts(*above_by(0.1), *below), 0.1);
+}
+
 // The end walls are a small part of a long room, so most of it lands wherever the pose has slid along it.
 TEST(Evidence, ASlipShowsInTheFewSurfacesThatFaceItAndIsMended) {
     const auto source = scan_in({16}, 7, 2), target = scan_in({16}, 9, 4);
