@@ -18,6 +18,7 @@ Assembly::Assembly(Workbench& bench)
       forest_(bench.stations().size()) {}
 
 void Assembly::clear() {
+    judge_.remember_change();
     forest_ = Forest(bench_.stations().size());
     taken_.clear();
     judge_.learn_from(taken_);

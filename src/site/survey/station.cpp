@@ -25,6 +25,13 @@ double share_in_view(const View& from, const View& onto, const Pose& pose) {
            static_cast<double>(samples.size());
 }
 
+bool sees_a_figure(const Station& station, const Eigen::Vector3d& place) {
+    constexpr float kNearCosine = 0.985F;  // 10 degrees, about from one sample of an outline to the next
+    const Eigen::Vector3f way = (place - station.position).normalized().cast<float>();
+    return std::any_of(station.to_figures.begin(), station.to_figures.end(),
+                       [&](const Eigen::Vector3f& ray) { return ray.dot(way) > kNearCosine; });
+}
+
 }  // namespace
 
 Station station_from(const Sketch& sketch, const View& view) {
@@ -45,6 +52,10 @@ Station station_from(const Sketch& sketch, const View& view) {
     const std::vector<Sample>& samples = view.surface.samples;
     const auto kept = static_cast<std::ptrdiff_t>(std::min(samples.size(), kOutlineSamples));
     station.outline.surface.samples.assign(samples.begin(), samples.begin() + kept);
+    for (const Sample& sample : station.outline.surface.samples) {
+        if (view.surface.is_figure(sample.patch))
+            station.to_figures.push_back((sample.point - station.position.cast<float>()).normalized());
+    }
     if (view.free_space) station.outline.free_space = view.free_space->reduced(kOutlinePixels);
     station.outline.has_scanner = view.has_scanner;
     station.outline.voxel = view.voxel;
@@ -66,7 +77,8 @@ bool in_sight(const Station& source, const Station& target, const Pose& pose) {
     // Someone may have stood in the way of one. No return is the sky as well as a mirror, so then the other decides.
     const float there = clearance(source, pose.inverse() * target.position);
     const float back = clearance(target, pose * source.position);
-    return there > 0 || back > 0 || (there == 0 && back == 0);
+    if (there > 0 || back > 0 || (there == 0 && back == 0)) return true;
+    return sees_a_figure(source, pose.inverse() * target.position) && sees_a_figure(target, pose * source.position);
 }
 
 double same_spot(const Station& source, const Station& target, const Pose& pose) {

@@ -14,7 +14,8 @@ struct Station {
     bool scanner_known = false;
     double voxel = 0;
     std::optional<double> capture_time;
-    View outline;  ///< a few samples without an index, and a coarse range image
+    View outline;                             ///< a few samples without an index, and a coarse range image
+    std::vector<Eigen::Vector3f> to_figures;  ///< the directions of those samples that lie on things like a person
 };
 
 Station station_from(const Sketch& sketch, const View& view);
@@ -23,7 +24,7 @@ Station station_from(const Sketch& sketch, const View& view);
 /// the target's, as it does below.
 double shared_sight(const Station& source, const Station& target, const Pose& pose);
 
-/// Whether nothing stands between the two scanners.
+/// Whether nothing but people stands between the two scanners.
 bool in_sight(const Station& source, const Station& target, const Pose& pose);
 
 /// 1 where a pose puts two scanners on one spot, by the measure of what they see, and 0 where they stand apart.

@@ -55,7 +55,7 @@ void StepJudge::learn_from(const std::map<IndexPair, Step>& taken) {
 }
 
 double StepJudge::loose_rate() const {
-    return std::max((usual_.loose_conflicts + kQuietRate * kPriorHits) / usual_.hits, kQuietRate);
+    return std::max((usual_.loose_conflicts + expected_rate_ * kPriorHits) / usual_.hits, kQuietRate);
 }
 
 double StepJudge::excused() const {

@@ -39,6 +39,8 @@ public:
     bool has_twins() const { return has_twins_; }
     /// The steps that were taken show how much change is usual at this site.
     void learn_from(const std::map<IndexPair, Step>& taken);
+    /// Before those steps are dropped. Wherever their scans belong, they have shown how busy the site is.
+    void remember_change() { expected_rate_ = loose_rate(); }
     /// The share of each loose conflict that counts nothing, as more comes and goes here than a pair allows for.
     double excused() const;
 
@@ -100,6 +102,7 @@ private:
     std::vector<Option> options_;
     std::size_t attempts_seen_ = 0;
     GroupEvidence usual_;
+    double expected_rate_ = kQuietRate;  ///< of loose conflicts, before any step
     bool has_twins_ = false;
 };
 

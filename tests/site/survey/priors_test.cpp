@@ -25,6 +25,14 @@ TEST(InSight, OneClearViewIsEnoughAndNoReturnLeavesItToTheOther) {
     EXPECT_FALSE(sees(3, 3));
 }
 
+TEST(InSight, TwoOperatorsDoNotPartTheirScanners) {
+    Station station = station_seeing(1);
+    station.to_figures = {Eigen::Vector3f::UnitX(), -Eigen::Vector3f::UnitX()};
+    EXPECT_TRUE(in_sight(station, station, ahead(4)));
+    EXPECT_FALSE(in_sight(station, station, Pose(Eigen::Translation3d(0, 4, 0))));
+    EXPECT_FALSE(in_sight(station, station_seeing(1), ahead(4)));
+}
+
 class WalkOfFour : public testing::Test {
 protected:
     WalkOfFour() { priors_.trust_order(true); }
