@@ -16,8 +16,6 @@ constexpr float kAngleError = 0.001F;
 constexpr float kThroughVoxels = 1.5F;
 /// Share of the range, added to that: scale errors, and a sensor that moved while it scanned.
 constexpr float kRangeError = 0.01F;
-/// Voxels. A floor this near over a ceiling conflicts with it. It is less than a table's top is thick.
-constexpr float kThinnestSlabVoxels = 0.5F;
 
 // From samples to pieces of evidence.
 

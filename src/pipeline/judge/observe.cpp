@@ -127,11 +127,13 @@ private:
     bool leaves_no_slab(const Moved& moved) const {
         if (!moved.sample.solid || std::abs(moved.normal.z()) < kSameFacingCosine || moved.sample.is_image())
             return false;
+        // Ground that is grazed can be given the wrong side.
+        if (moved.normal.dot(moved.place - onto_.scanner()->viewpoint()) < kSteepSine * moved.sight.range) return false;
         const std::int32_t nearest = onto_.surface.index.nearest(moved.place);
         if (nearest < 0) return false;
         const Sample& partner = onto_.surface.samples[static_cast<std::size_t>(nearest)];
         return partner.solid && partner.sided && moved.normal.dot(partner.normal) < -kSameFacingCosine &&
-               moved.normal.dot(moved.place - partner.point) < kThinnestSlabVoxels * voxel_;
+               std::abs(moved.normal.dot(moved.place - partner.point)) < kHitVoxels * voxel_;
     }
 
     const View& from_;
