@@ -34,7 +34,7 @@ std::vector<WeighedPose> finalists_of(const std::vector<WeighedPose>& ranked) {
     return finalists;
 }
 
-/// Whether a pose has near misses to spare in some direction, and half as many more samples land under the other.
+/// Whether a pose has an excess of near misses, and the other pose gains half that many hits.
 bool has_slipped(const Evidence& evidence, const Evidence& other) {
     const float excess = evidence.excess_of_misses();
     return excess > 0 && other.landed.trace() - evidence.landed.trace() > excess / 2;

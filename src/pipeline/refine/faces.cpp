@@ -14,7 +14,8 @@ double closing_step(std::vector<Face> faces, double tolerance, double voxel) {
             pull_before += grip * face->gap_before;
             pull += grip * face->gap;
             hold += grip * face->facing;
-        } while (++face != faces.end() && face->along - face[-1].along < 2 * voxel);
+            ++face;
+        } while (face != faces.end() && face->along - face[-1].along < 2 * voxel);
         const double miss = pull_before / hold / tolerance;
         const double share = 1 / ((1 + hold * tolerance * tolerance) * (1 + miss * miss));
         all_pull += share * pull;

@@ -67,7 +67,7 @@ void add_fitted_edges(Workbench& bench, Assembly& assembly, Edges& edges) {
         // Each join may be off by a voxel or so, and a turn's error grows along the path.
         const bool stays =
             voxels_apart(stations, scans, pose, expected) < judge::kDistinctVoxels + static_cast<double>(length);
-        const bool holds = alignment.fit.weight > 0 &&
+        const bool holds = !alignment.candidates.empty() && alignment.fit.weight > 0 &&
                            (alignment.candidates[0].score > kLeastLoopScore || (stays && excused.count(scans) != 0));
         // A sliver seen through two doors can prove a pose, and yet fix it only to centimetres.
         const bool broad = alignment.overlap >= kLeastLoopOverlap || attempt.trial.origin == LinkOrigin::kUser;
