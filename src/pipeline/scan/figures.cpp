@@ -1,7 +1,5 @@
 #include "pipeline/scan/figures.hpp"
 
-#include <numeric>
-
 #include "base/statistics.hpp"
 
 namespace gravreg {

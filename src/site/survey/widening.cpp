@@ -79,11 +79,12 @@ Ranking Widening::choose(const Turn& turn, std::size_t place) {
         others.resize(place);
         others.erase(others.begin(), others.end() - static_cast<std::ptrdiff_t>(std::min(place, kOrderWindow)));
     } else if (turn.choice == Choice::kWayBack) {
+        others = way_back(place);
         // A walk most often leaves a storey where it came in.
-        const std::optional<std::size_t> scan = landing(place);
+        const std::optional<std::size_t> scan = landing(others);
         const bool is_new = scan && bench_.efforts_spent(ordered(order[place], *scan)) == 0 &&
                             !bench_.options().steering.forbids(order[place], *scan);
-        others = is_new ? std::vector{*scan} : way_back(place);
+        if (is_new) others = {*scan};
     } else {
         members = forest_.members(order[place]);
     }
@@ -130,16 +131,15 @@ std::vector<std::size_t> Widening::way_back(std::size_t place) const {
     return way;
 }
 
-std::optional<std::size_t> Widening::landing(std::size_t place) const {
+std::optional<std::size_t> Widening::landing(const std::vector<std::size_t>& way) const {
     constexpr double kLevelVoxels = 20;  // more than tripods differ by, and less than a flight of stairs
-    if (place == 0) return std::nullopt;
-    const std::size_t last = priors_.order()[place - 1];
+    if (way.empty()) return std::nullopt;
+    const std::size_t last = way.front();
     const std::vector<Station>& stations = bench_.stations();
     const auto spot = [&](std::size_t scan) -> Eigen::Vector3d { return forest_.pose(scan) * stations[scan].position; };
     const auto is_level = [&](std::size_t scan) {
         return std::abs(spot(scan).z() - spot(last).z()) < kLevelVoxels * stations[last].outline.voxel;
     };
-    const std::vector<std::size_t> way = way_back(place);
     const auto step = std::find_if(way.begin(), way.end(), [&](std::size_t scan) {
         return !forest_.apart({scan, last}) && !is_level(scan);
     });

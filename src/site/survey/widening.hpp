@@ -44,8 +44,8 @@ private:
     bool found_something(const IndexPair& scans) const;
     /// The scans that lead from the one before this place in the order, back towards the first.
     std::vector<std::size_t> way_back(std::size_t place) const;
-    /// Of the scans on the storey of the one before this place, the nearest to where the way back first leaves it.
-    std::optional<std::size_t> landing(std::size_t place) const;
+    /// Of the scans on the storey where a way back begins, the nearest to where it first leaves that storey.
+    std::optional<std::size_t> landing(const std::vector<std::size_t>& way) const;
 
     Workbench& bench_;
     const Assembly& assembly_;

@@ -3,7 +3,6 @@
 
 #include "pipeline/judge/evidence.hpp"
 #include "pipeline/prepared.hpp"
-#include "simulate/simulator.hpp"
 
 namespace gravreg::test {
 namespace {
