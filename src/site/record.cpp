@@ -136,10 +136,10 @@ struct Reader {
 
 }  // namespace
 
-void write_record(const fs::path& path, const PairRecord& record) {
+void write_record(const fs::path& path, const PairRecord& record, io::Outlasts outlasts) {
     Writer writer;
     fields(writer, record);
-    io::write_file(path, writer.object.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n');
+    io::write_file(path, writer.object.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n', outlasts);
 }
 
 std::optional<PairRecord> read_record(const fs::path& path) {

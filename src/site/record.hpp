@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "io/file/output_file.hpp"
 #include "pipeline/align.hpp"
 
 namespace gravreg::site {
@@ -24,7 +25,8 @@ struct PairRecord {
 };
 
 /// As JSON, with every digit of every number.
-void write_record(const std::filesystem::path& path, const PairRecord& record);
+void write_record(const std::filesystem::path& path, const PairRecord& record,
+                  io::Outlasts outlasts = io::Outlasts::kPowerCut);
 
 /// None if the file is missing or damaged, so that the pair is done again.
 std::optional<PairRecord> read_record(const std::filesystem::path& path);

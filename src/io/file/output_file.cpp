@@ -142,13 +142,14 @@ void OutputFile::reserve([[maybe_unused]] std::uint64_t size) const {
 #endif
 }
 
-void OutputFile::commit() {
+void OutputFile::commit(Outlasts outlasts) {
     if (in_place_) {
         if (close(std::exchange(descriptor_, -1)) != 0 && errno != EINTR) fail_to_write(path_);
         return;
     }
-    // Or else a power cut could leave the name on a file that is not all there. Some file systems cannot sync.
-    while (fsync(descriptor_) != 0 && errno != EINVAL && errno != ENOSYS && errno != ENOTSUP) {
+    // Some file systems cannot sync.
+    while (outlasts == Outlasts::kPowerCut && fsync(descriptor_) != 0 && errno != EINVAL && errno != ENOSYS &&
+           errno != ENOTSUP) {
         if (errno != EINTR) fail_to_write(path_);
     }
     // Network file systems report a full disk as late as on closing. Closing a copy keeps the file and its lock.
@@ -175,10 +176,10 @@ bool is_device_or_pipe(const fs::path& path) {
     return fs::is_other(fs::status(path, error));
 }
 
-void write_file(const fs::path& path, std::string_view content) {
+void write_file(const fs::path& path, std::string_view content, Outlasts outlasts) {
     OutputFile file(path);
     file.append(content);
-    file.commit();
+    file.commit(outlasts);
 }
 
 bool is_same_file(const fs::path& a, const fs::path& b) {

@@ -11,6 +11,9 @@
 
 namespace gravreg::io {
 
+/// What a file is sure to be whole after, once it has its name. To outlast a power cut, it must wait for the disk.
+enum class Outlasts : std::uint8_t { kPowerCut, kKill };
+
 /// A file that gets its name on commit(), once it is on the disk. Until then an older file of that name is untouched.
 /// An exception or a full disk leaves nothing behind, and a kill at most a part file. Several processes may write one
 /// path: the last to commit wins. The folder must exist. A symbolic link is followed; a device or pipe, such as
@@ -30,7 +33,7 @@ public:
     void read_back(std::uint64_t offset, void* data, std::size_t size) const;
     /// Claims disk space for a file of this size, so that a full disk shows at once.
     void reserve(std::uint64_t size) const;
-    void commit();
+    void commit(Outlasts outlasts = Outlasts::kPowerCut);
 
 private:
     std::filesystem::path path_;         ///< as the user gave it
@@ -46,7 +49,7 @@ private:
 bool is_device_or_pipe(const std::filesystem::path& path);
 
 /// Writes a whole file through OutputFile.
-void write_file(const std::filesystem::path& path, std::string_view content);
+void write_file(const std::filesystem::path& path, std::string_view content, Outlasts outlasts = Outlasts::kPowerCut);
 
 /// Whether both paths lead to one file, through links too, or would once it is written.
 bool is_same_file(const std::filesystem::path& a, const std::filesystem::path& b);

@@ -97,7 +97,8 @@ Attempt SurveyStore::keep_attempt(const Trial& trial, PairRecord record) const {
     keep_quantiles(record.alignment.fit.residuals);
     record.alignment.source_matches = {};
     record.alignment.target_matches = {};
-    write_record(attempt_path(trial), record);
+    // The disk may be busy with the prepared scans. A record that a power cut spoils is not JSON, and is made again.
+    write_record(attempt_path(trial), record, io::Outlasts::kKill);
     return {trial, std::move(record.alignment)};
 }
 
