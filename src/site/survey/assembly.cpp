@@ -18,6 +18,7 @@ Assembly::Assembly(Workbench& bench)
       forest_(bench.stations().size()) {}
 
 void Assembly::clear() {
+    is_settled_ = false;
     judge_.remember_change();
     forest_ = Forest(bench_.stations().size());
     taken_.clear();
@@ -26,7 +27,13 @@ void Assembly::clear() {
     barred_.clear();
 }
 
+void Assembly::reverse_order() {
+    priors_.reverse_order();
+    is_settled_ = false;
+}
+
 void Assembly::trust_order() {
+    is_settled_ = false;
     priors_.trust_order(true);
     undone_.clear();
     barred_.clear();
@@ -143,12 +150,13 @@ bool Assembly::is_only_a_rival(const Join& join) const {
 }
 
 void Assembly::grow() {
-    judge_.collect_options();
-    for (int audit = 0; audit < kMostAudits; ++audit) {
+    if (!judge_.collect_options() && is_settled_) return;
+    is_settled_ = false;
+    for (int audit = 0; audit < kMostAudits && !is_settled_; ++audit) {
         const bool had_twins = has_twins();
         take_steps(false);
         take_steps_together();
-        if (!undo_doubtful_steps()) break;
+        is_settled_ = !undo_doubtful_steps();
         if (has_twins() && !had_twins) audit = -1;
     }
     judge_.save();
@@ -162,6 +170,20 @@ std::vector<Step> Assembly::refused_steps() const {
     std::vector<Step> steps;
     steps.reserve(refused_.size());
     for (const auto& entry : refused_) steps.push_back(entry.second);
+    return steps;
+}
+
+std::vector<Step> Assembly::steps_on_stairs() const {
+    std::vector<Step> steps;
+    for (const auto& [groups, step] : refused_) {
+        const auto is_above_or_below = [&, &groups = groups, &join = step.join](const Join& rival) {
+            return forest_.groups(rival.scans) == groups &&
+                   rise_between(bench_.stations(), join.scans, join.pose, forest_.under(rival, join.scans));
+        };
+        if (step.score >= kAmpleProof && std::any_of(step.rivals.begin(), step.rivals.end(), is_above_or_below)) {
+            steps.push_back(step);
+        }
+    }
     return steps;
 }
 

@@ -15,6 +15,8 @@ public:
     double margin_of(const IndexPair& scans) const { return taken_.at(scans).margin; }
     /// The best step between each two groups that are still apart, if any was worth weighing.
     std::vector<Step> refused_steps() const;
+    /// Those of them that are amply proven, and refused only as they fit a storey higher or lower too.
+    std::vector<Step> steps_on_stairs() const;
     /// Whether the site has shown that its places can be taken for each other.
     bool has_twins() const { return judge_.has_twins(); }
     /// Among twins, little may be proven without the order, so the joins from before they were known count too.
@@ -25,7 +27,7 @@ public:
 
     /// Takes every step that the attempts so far prove.
     void grow();
-    void reverse_order() { priors_.reverse_order(); }
+    void reverse_order();
     /// From now on it counts, and so may settle the joins that failed without it.
     void trust_order();
     /// Drops every join, and from now on takes steps with no regard to the order of the scans.
@@ -82,6 +84,7 @@ private:
     std::map<IndexPair, Step> refused_;  ///< by the groups' first scans
     std::set<Join::Name> undone_;
     std::map<Join::Name, std::size_t> barred_;  ///< undone twice, with the pairs across it then
+    bool is_settled_ = false;  ///< every join stood its last review, and the priors have not changed since
     bool order_was_shown_ = false;
     bool order_abandoned_ = false;
 };

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <cstdint>
 
+#include "site/survey/fingerprint.hpp"
+
 namespace gravreg::site {
 
 inline std::int64_t cell_index(double coordinate, double cell) {
@@ -15,12 +17,7 @@ inline std::int64_t cell_index(double coordinate, double cell) {
 /// A well-mixed hash, so the grid has no edges; two of a million cells share a key about once in 4e7 times.
 inline std::uint64_t cell_key(std::int64_t x, std::int64_t y, std::int64_t z) {
     std::uint64_t key = 0;
-    for (const std::int64_t index : {x, y, z}) {
-        key += static_cast<std::uint64_t>(index) + 0x9E3779B97F4A7C15;
-        key = (key ^ (key >> 30)) * 0xBF58476D1CE4E5B9;
-        key = (key ^ (key >> 27)) * 0x94D049BB133111EB;
-        key ^= key >> 31;
-    }
+    for (const std::int64_t index : {x, y, z}) key = fingerprint(key, static_cast<std::uint64_t>(index));
     return key;
 }
 

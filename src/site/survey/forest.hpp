@@ -2,6 +2,7 @@
 #pragma once
 
 #include "pipeline/judge/constants.hpp"
+#include "site/survey/fingerprint.hpp"
 #include "site/survey/link.hpp"
 
 namespace gravreg::site {
@@ -55,6 +56,8 @@ public:
     const std::vector<std::size_t>& members(std::size_t scan) const { return members_[groups_[scan]]; }
     bool apart(const IndexPair& scans) const { return groups_[scans.first] != groups_[scans.second]; }
     IndexPair groups(const IndexPair& scans) const { return ordered(groups_[scans.first], groups_[scans.second]); }
+    /// The same whenever its group has the same joins, in whatever order they were taken.
+    std::uint64_t fingerprint_of(std::size_t scan) const { return fingerprints_[groups_[scan]]; }
     /// Into the frame of its group's first scan.
     const Pose& pose(std::size_t scan) const { return poses_[scan]; }
     Pose between(const IndexPair& scans) const { return poses_[scans.second].inverse() * poses_[scans.first]; }
@@ -108,10 +111,12 @@ private:
         groups_.assign(scans, scans);
         parents_.assign(scans, 0);
         depths_.assign(scans, 0);
+        fingerprints_.assign(scans, 0);
         for (std::size_t first = 0; first < scans; ++first) {
             if (groups_[first] != scans) continue;
             groups_[first] = first;
             poses_[first] = Pose::Identity();
+            fingerprints_[first] = fingerprint(0, first);
             std::vector<std::size_t>& found = members_[first] = {first};
             for (std::size_t next = 0; next < found.size(); ++next) {
                 const std::size_t scan = found[next];
@@ -123,6 +128,7 @@ private:
                     parents_[other] = scan;
                     depths_[other] = depths_[scan] + 1;
                     poses_[other] = poses_[scan] * (other == join.scans.first ? join.pose : join.pose.inverse());
+                    fingerprints_[first] += fingerprint(join.scans.first, join.scans.second, join.pose);
                     found.push_back(other);
                 }
             }
@@ -136,6 +142,7 @@ private:
     std::vector<std::size_t> depths_;   ///< in joins from that
     std::vector<std::vector<std::size_t>> joins_at_;
     std::vector<std::vector<std::size_t>> members_;
+    std::vector<std::uint64_t> fingerprints_;  ///< of the groups
 };
 
 }  // namespace gravreg::site

@@ -13,6 +13,10 @@ constexpr double kLeastTellingSight = 0.02;
 
 }  // namespace
 
+Sightings::Sightings(Workbench& bench) : bench_(bench), names_(bench.stations().size()) {
+    for (std::size_t scan = 0; scan < names_.size(); ++scan) names_[scan] = hash_of(bench.store().stamp(scan));
+}
+
 float Sightings::voxel_of(const IndexPair& scans) const {
     const std::vector<Station>& stations = bench_.stations();
     return std::max(stations[scans.first].outline.voxel, stations[scans.second].outline.voxel);
@@ -20,9 +24,7 @@ float Sightings::voxel_of(const IndexPair& scans) const {
 
 Sighting Sightings::make(const IndexPair& scans, const Pose& pose) const {
     const Pose kept = rounded(pose, voxel_of(scans));
-    const Eigen::Matrix<double, 3, 4> rows = kept.affine();
-    std::string bytes = bench_.store().stamp(scans.first) + bench_.store().stamp(scans.second);
-    return {scans, kept, hash_of(bytes.append(reinterpret_cast<const char*>(rows.data()), sizeof rows))};
+    return {scans, kept, fingerprint(names_[scans.first], names_[scans.second], kept)};
 }
 
 double Sightings::shared_sight_of(const Sighting& sighting) {
@@ -33,12 +35,19 @@ double Sightings::shared_sight_of(const Sighting& sighting) {
 }
 
 std::vector<Sighting> Sightings::across(const Forest& forest, const Join& join) {
+    const auto side = [&](std::size_t scan) { return fingerprint(forest.fingerprint_of(scan), scan); };
+    return chosen_.get(fingerprint(side(join.scans.first), side(join.scans.second), join.pose),
+                       [&] { return choose_across(forest, join); });
+}
+
+std::vector<Sighting> Sightings::choose_across(const Forest& forest, const Join& join) {
     const std::vector<Station>& stations = bench_.stations();
     const Pose move = forest.pose(join.scans.second) * join.pose * forest.pose(join.scans.first).inverse();
     const std::vector<std::size_t>& hosts = forest.members(join.scans.second);
     std::vector<Eigen::Vector3d> places(hosts.size());
     for (std::size_t k = 0; k < hosts.size(); ++k) places[k] = forest.pose(hosts[k]) * stations[hosts[k]].position;
     Ranking ranking;
+    ranking.reserve(hosts.size() * forest.members(join.scans.first).size());
     for (const std::size_t scan : forest.members(join.scans.first)) {
         const Eigen::Vector3d place = move * (forest.pose(scan) * stations[scan].position);
         for (std::size_t k = 0; k < hosts.size(); ++k) {

@@ -16,7 +16,7 @@ struct Sighting {
 
 class Sightings {
 public:
-    explicit Sightings(Workbench& bench) : bench_(bench) {}
+    explicit Sightings(Workbench& bench);
 
     float voxel_of(const IndexPair& scans) const;
     /// With its pose rounded, so that any path to that pose gives the same one.
@@ -37,10 +37,13 @@ private:
     static std::vector<Observation> unpack(const Packed& packed);
 
     double shared_sight_of(const Sighting& sighting);
+    std::vector<Sighting> choose_across(const Forest& forest, const Join& join);
 
     Workbench& bench_;
-    Recent<double> sights_{100000};  // about 10 MB
-    Recent<Packed> observed_{8000};  // and 40 MB
+    std::vector<std::uint64_t> names_;            ///< of the scans, by their stamps
+    Recent<std::vector<Sighting>> chosen_{2000};  // about 4 MB
+    Recent<double> sights_{100000};               // 10 MB
+    Recent<Packed> observed_{8000};               // and 40 MB
 };
 
 }  // namespace gravreg::site

@@ -89,9 +89,11 @@ SiteEvidence::SiteEvidence(Workbench& bench) : bench_(bench), sightings_(bench) 
         for (double& value : values) words >> value;
         if (words) answers_[key] = values;
     }
+    saved_ = answers_.size();
 }
 
-void SiteEvidence::save() const {
+void SiteEvidence::save() {
+    if (std::exchange(saved_, answers_.size()) == answers_.size()) return;
     std::string text;
     for (const auto& [key, values] : answers_) {
         text += key;

@@ -24,9 +24,11 @@ public:
 
     /// The join's scans are in different groups, here and below.
     GroupEvidence weigh(const Forest& forest, const Join& join, std::size_t most_sightings = SIZE_MAX);
+    /// The pairs that would have a say on it.
+    std::vector<Sighting> witnesses(const Forest& forest, const Join& join) { return sightings_.across(forest, join); }
     /// The log odds that dense points add for one join against another of the same two groups.
     double contest(const Forest& forest, const Join& first, const Join& second);
-    void save() const;
+    void save();
 
 private:
     using Answer = std::array<double, 5>;
@@ -48,6 +50,7 @@ private:
     Workbench& bench_;
     Sightings sightings_;
     std::map<std::string, Answer> answers_;
+    std::size_t saved_ = 0;  ///< how many of them the store has
 };
 
 }  // namespace gravreg::site

@@ -1,6 +1,5 @@
 #include "site/survey/station.hpp"
 
-#include "base/statistics.hpp"
 #include "pipeline/scan/pair.hpp"
 #include "site/survey/site_constants.hpp"
 
@@ -15,21 +14,47 @@ double share_in_view(const View& from, const View& onto, const Pose& pose) {
     const Motion motion(pose);
     const std::vector<Sample>& samples = from.surface.samples;
     if (!onto.free_space || samples.empty()) return 0.5;  // nothing is known either way
-    const auto in_view = [&](const Sample& sample) {
-        const Eigen::Vector3f place = motion(sample.point);
-        const float clearance = onto.free_space->clearance(place);
-        if (clearance == 0 || onto.free_space->hides(place, kSlackVoxels * onto.voxel)) return false;
-        return clearance > 0 || !onto.faces_away(sample, place, motion.turn * sample.normal);
-    };
-    return static_cast<double>(std::count_if(samples.begin(), samples.end(), in_view)) /
-           static_cast<double>(samples.size());
+    const std::size_t count = samples.size();
+    Points places(count);
+    std::vector<Sight> sights(count);
+    for (std::size_t i = 0; i < count; ++i) places[i] = motion(samples[i].point);
+    onto.free_space->look(places.data(), count, sights.data());
+    std::size_t in_view = 0;
+    for (std::size_t i = 0; i < count; ++i) {
+        const float clearance = sights[i].clearance();
+        if (clearance == 0 || sights[i].is_hidden(kSlackVoxels * onto.voxel)) continue;
+        in_view += clearance > 0 || !onto.faces_away(samples[i], places[i], motion.turn * samples[i].normal) ? 1 : 0;
+    }
+    return static_cast<double>(in_view) / static_cast<double>(count);
 }
 
-bool sees_a_figure(const Station& station, const Eigen::Vector3d& place) {
-    constexpr float kNearCosine = 0.985F;  // 10 degrees, about from one sample of an outline to the next
-    const Eigen::Vector3f way = (place - station.position).normalized().cast<float>();
-    return std::any_of(station.to_figures.begin(), station.to_figures.end(),
-                       [&](const Eigen::Vector3f& ray) { return ray.dot(way) > kNearCosine; });
+/// The range within which the nearer surfaces of two stations lie, taken together.
+double nearer_range(const std::vector<float>& a, const std::vector<float>& b) {
+    constexpr double kNearerShare = 0.3;
+    if (a.empty() && b.empty()) return 0;
+    const auto rank = static_cast<std::size_t>(kNearerShare * static_cast<double>(a.size() + b.size() - 1));
+    float range = 0;
+    for (std::size_t i = 0, k = 0; i + k <= rank;)
+        range = k == b.size() || (i < a.size() && a[i] < b[k]) ? a[i++] : b[k++];
+    return range;
+}
+
+/// Whether both scanners saw one place empty that lies near the line between them. `pose` maps the first's frame into
+/// the second's.
+bool share_empty_place(const RangeImage& first, const RangeImage& second, const Pose& pose) {
+    constexpr int kSteps = 16, kMostAside = 5;  // in steps: about 30 degrees from either end
+    const Motion motion(pose);
+    const Eigen::Vector3f along = (Motion(pose.inverse())(second.viewpoint()) - first.viewpoint()) / kSteps;
+    const Eigen::Vector3f across = along.unitOrthogonal() * along.norm(), third = along.normalized().cross(across);
+    for (int i = kSteps / 4; i <= 3 * kSteps / 4; ++i) {
+        for (int j = -kMostAside; j <= kMostAside; ++j) {
+            for (int k = -kMostAside; k <= kMostAside; ++k) {
+                const Eigen::Vector3f place = first.viewpoint() + i * along + j * across + k * third;
+                if (first.clearance(place) > 0 && second.clearance(motion(place)) > 0) return true;
+            }
+        }
+    }
+    return false;
 }
 
 }  // namespace
@@ -53,9 +78,9 @@ Station station_from(const Sketch& sketch, const View& view) {
     const auto kept = static_cast<std::ptrdiff_t>(std::min(samples.size(), kOutlineSamples));
     station.outline.surface.samples.assign(samples.begin(), samples.begin() + kept);
     for (const Sample& sample : station.outline.surface.samples) {
-        if (view.surface.is_figure(sample.patch))
-            station.to_figures.push_back((sample.point - station.position.cast<float>()).normalized());
+        station.ranges.push_back((sample.point - station.position.cast<float>()).norm());
     }
+    std::sort(station.ranges.begin(), station.ranges.end());
     if (view.free_space) station.outline.free_space = view.free_space->reduced(kOutlinePixels);
     station.outline.has_scanner = view.has_scanner;
     station.outline.voxel = view.voxel;
@@ -78,24 +103,15 @@ bool in_sight(const Station& source, const Station& target, const Pose& pose) {
     const float there = clearance(source, pose.inverse() * target.position);
     const float back = clearance(target, pose * source.position);
     if (there > 0 || back > 0 || (there == 0 && back == 0)) return true;
-    return sees_a_figure(source, pose.inverse() * target.position) && sees_a_figure(target, pose * source.position);
+    // Where each is blocked well within its own half, those are two things, and may be the two operators.
+    const double far_part = 0.6 * (pose * source.position - target.position).norm();
+    return -there > far_part && -back > far_part &&
+           share_empty_place(*source.outline.scanner(), *target.outline.scanner(), pose);
 }
 
 double same_spot(const Station& source, const Station& target, const Pose& pose) {
-    constexpr double kNearerShare = 0.3;
     const double apart = (pose * source.position - target.position).norm();
-    std::vector<double> squares;
-    squares.reserve(2 * kOutlineSamples);
-    for (const Station* station : {&source, &target}) {
-        for (const Sample& sample : station->outline.surface.samples) {
-            squares.push_back((sample.point.cast<double>() - station->position).squaredNorm());
-        }
-    }
-    // Most are plainly apart, which a count shows far sooner than the quantile.
-    const double least = std::pow(apart / (2 * kSameSpotShare), 2);
-    const auto nearer = std::count_if(squares.begin(), squares.end(), [&](double square) { return square < least; });
-    if (static_cast<double>(nearer) > kNearerShare * static_cast<double>(squares.size()) + 1) return 0;
-    const double range = std::sqrt(quantile(std::move(squares), kNearerShare));
+    const double range = nearer_range(source.ranges, target.ranges);
     const double nearness = range > 0 ? std::clamp(2 - apart / (kSameSpotShare * range), 0.0, 1.0) : 0;
     // Two on either side of a wall or a floor may be as near, but see little of the same.
     return nearness > 0 ? nearness * std::min(2 * shared_sight(source, target, pose), 1.0) : 0;

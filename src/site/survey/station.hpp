@@ -14,8 +14,8 @@ struct Station {
     bool scanner_known = false;
     double voxel = 0;
     std::optional<double> capture_time;
-    View outline;                             ///< a few samples without an index, and a coarse range image
-    std::vector<Eigen::Vector3f> to_figures;  ///< the directions of those samples that lie on things like a person
+    View outline;               ///< a few samples without an index, and a coarse range image
+    std::vector<float> ranges;  ///< of those samples from its position, the least first
 };
 
 Station station_from(const Sketch& sketch, const View& view);

@@ -27,7 +27,8 @@ double breadth(const GroupEvidence& evidence) {
 StepJudge::StepJudge(Workbench& bench, const Priors& priors)
     : bench_(bench), priors_(priors), evidence_(bench), unjoined_(bench.stations().size()), usual_{kPriorHits} {}
 
-void StepJudge::collect_options() {
+bool StepJudge::collect_options() {
+    const auto known = static_cast<std::ptrdiff_t>(options_.size());
     for (; attempts_seen_ < bench_.attempts().size(); ++attempts_seen_) {
         const auto& [trial, alignment] = bench_.attempts()[attempts_seen_];
         for (std::size_t k = 0; k < std::min(alignment.candidates.size(), kCandidatesOfAPair); ++k) {
@@ -42,6 +43,8 @@ void StepJudge::collect_options() {
             options_.push_back({join, candidate.score, sureness(candidate.score, candidate.conflict)});
         }
     }
+    return std::any_of(options_.begin() + known, options_.end(),
+                       [&](const Option& option) { return is_hopeful(option); });
 }
 
 void StepJudge::learn_from(const std::map<IndexPair, Step>& taken) {
@@ -64,6 +67,10 @@ double StepJudge::excused() const {
 
 double StepJudge::allowance() const {
     return judge::kConflictCost * (loose_rate() - kQuietRate) * kPriorHits;
+}
+
+bool StepJudge::is_hopeful(const Option& option) const {
+    return option.pair_score + allowance() >= -kThreshold / 2;
 }
 
 double StepJudge::score_of(const GroupEvidence& evidence) const {
@@ -154,7 +161,7 @@ std::vector<std::size_t> StepJudge::ways_between(const Forest& forest, const Ind
     std::stable_sort(cleanest.begin(), cleanest.end(), [](const auto& a, const auto& b) { return a.clean > b.clean; });
     for (std::size_t i = 0; i < 2 * broadest.size() && ways.size() < kMostWays; ++i) {
         const Crossing& next = (i % 2 == 0 ? broadest : cleanest)[i / 2];
-        if (!ways.empty() && options_[next.option].pair_score + allowance() < -kThreshold / 2) continue;
+        if (!ways.empty() && !is_hopeful(options_[next.option])) continue;
         const auto known = std::find_if(ways.begin(), ways.end(), [&](const Crossing& way) {
             return is_same_way(forest, options_[way.option].join, options_[next.option].join);
         });
@@ -189,14 +196,16 @@ GroupEvidence StepJudge::evidence_for_rival(const Forest& forest, const Join& jo
 std::vector<Step> StepJudge::weigh_ways(const Forest& forest, const IndexPair& scans) {
     std::vector<Step> steps;
     double best = 0;
+    // Further scans seldom add more to a pose than this, or than they have added to another.
+    double gain = 2 * kThreshold;
     for (const std::size_t way : ways_between(forest, scans)) {
         Option& option = options_[way];
-        // Further scans seldom add this much to a pose that its own pair thinks little of.
-        const double hope = option.pair_score + priors_.odds(option.join) + 2 * kThreshold + allowance();
+        const double hope = option.pair_score + priors_.odds(option.join) + gain + allowance();
         if (!steps.empty() && hope < best - kThreshold) continue;
         steps.push_back(steps.empty() ? weigh(forest, option.join)
                                       : step_of(forest, option.join, evidence_for_rival(forest, option.join)));
         best = std::max(best, steps.back().score - stacking_doubt(steps.back().evidence));
+        gain = std::max(gain, score_of(steps.back().evidence) - option.pair_score);
         // An option stands for all that lie near it. If not even its own pair bears it out, it must make way for them.
         if (steps.back().score >= -kThreshold || option.pair_score < kThreshold) continue;
         const double by_pair = score_alone(option.join);
@@ -278,6 +287,14 @@ bool StepJudge::meet_twin_elsewhere(const Forest& forest, Step& step) {
     for (const Option& option : options_) {
         const IndexPair& scans = option.join.scans;
         if (option.pair_score + allowance() < kThreshold || is_a_side(scans.first) == is_a_side(scans.second)) continue;
+        // The two exclude each other only if the other side has something to say of it.
+        const std::size_t host = is_a_side(scans.first) ? scans.first : scans.second;
+        const auto is_other_side = [&](std::size_t scan) { return is_a_side(scan) && forest.apart({scan, host}); };
+        const auto has_a_say = [&](const Sighting& sighting) {
+            return is_other_side(sighting.scans.first) || is_other_side(sighting.scans.second);
+        };
+        const std::vector<Sighting> witnesses = evidence_.witnesses(joined, option.join);
+        if (std::none_of(witnesses.begin(), witnesses.end(), has_a_say)) continue;
         // It is a twin if the one side takes it about as readily, and the two sides together refute it.
         const Step twin = step_of(forest, option.join, evidence_for_rival(forest, option.join));
         const double alone = score_of(twin.evidence);

@@ -30,8 +30,8 @@ class StepJudge {
 public:
     StepJudge(Workbench& bench, const Priors& priors);
 
-    /// Takes in the candidates of the attempts that are new.
-    void collect_options();
+    /// Takes in the candidates of the attempts that are new. Returns whether any is worth weighing.
+    bool collect_options();
     const std::vector<Option>& options() const { return options_; }
 
     /// From now on, a step that lays one scan on another must be proven without those two.
@@ -56,13 +56,15 @@ public:
     bool both_reach(Forest forest, const Join& first, const Join& second, double score);
     bool is_same_way(const Forest& forest, const Join& a, const Join& b) const;
 
-    void save() const { evidence_.save(); }
+    void save() { evidence_.save(); }
 
 private:
     /// Of loose conflicts for each hit, in the steps so far. It is never less than in a quiet site.
     double loose_rate() const;
     /// About the most that a pair's score gains by what is excused. Rivals must be given the same chance as the leader.
     double allowance() const;
+    /// Whether further scans could make it a rival.
+    bool is_hopeful(const Option& option) const;
     /// What a join loses against a twin, if it would put scans on one spot: their hits, and the odds against that.
     double stacking_doubt(const GroupEvidence& evidence) const;
     /// The threshold allows for the poses that one pair tries. A pose that its pair cannot prove, and that no prior

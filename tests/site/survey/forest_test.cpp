@@ -33,6 +33,22 @@ TEST(Forest, GivesThePoseOfAnyPairAcrossAJoinAndPartsWhenItIsRemoved) {
     EXPECT_EQ(forest.group(4), 1U);
 }
 
+TEST(Forest, AGroupIsKnownByItsJoinsInWhateverOrderTheyCame) {
+    const Join first{{1, 0}, ahead(1)}, second{{2, 1}, ahead(2)};
+    Forest one(5), other(5);
+    one.add(first);
+    const std::uint64_t of_two = one.fingerprint_of(0);
+    one.add(second);
+    for (const Join& join : {second, Join{{4, 3}, ahead(1)}, first}) other.add(join);
+    EXPECT_EQ(one.fingerprint_of(0), other.fingerprint_of(2));
+    EXPECT_NE(one.fingerprint_of(0), of_two);
+    EXPECT_NE(one.fingerprint_of(3), one.fingerprint_of(4));
+    other.remove(second.scans);
+    EXPECT_EQ(other.fingerprint_of(1), of_two);
+    other.add({second.scans, ahead(2.001)});
+    EXPECT_NE(one.fingerprint_of(0), other.fingerprint_of(0));
+}
+
 TEST(Forest, APathFollowsTheJoinsAndPassesNoScanTwice) {
     constexpr std::size_t kScans = 30;
     std::mt19937 random(3);

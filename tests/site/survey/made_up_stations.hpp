@@ -16,6 +16,7 @@ inline Station station_seeing(float range) {
             Sample& sample = station.outline.surface.samples.emplace_back();
             sample.point = side * Eigen::Vector3f::Unit(axis);
             sample.normal = -sample.point;
+            station.ranges.push_back(1);
         }
     }
     return station;

@@ -25,12 +25,22 @@ TEST(InSight, OneClearViewIsEnoughAndNoReturnLeavesItToTheOther) {
     EXPECT_FALSE(sees(3, 3));
 }
 
-TEST(InSight, TwoOperatorsDoNotPartTheirScanners) {
-    Station station = station_seeing(1);
-    station.to_figures = {Eigen::Vector3f::UnitX(), -Eigen::Vector3f::UnitX()};
-    EXPECT_TRUE(in_sight(station, station, ahead(4)));
-    EXPECT_FALSE(in_sight(station, station, Pose(Eigen::Translation3d(0, 4, 0))));
-    EXPECT_FALSE(in_sight(station, station_seeing(1), ahead(4)));
+TEST(InSight, TwoOperatorsDoNotPartTheirScannersButTwoWallsDo) {
+    // Something stands 0.8 away along x, and hides so many degrees around that.
+    const auto blocked = [](float side, double degrees) {
+        Station station = station_seeing(5);
+        const RangeImage open = station.outline.free_space.value();
+        std::vector<float> ranges = open.ranges();
+        for (std::size_t pixel = 0; pixel < ranges.size(); ++pixel) {
+            const float cosine = side * open.end_of(static_cast<int>(pixel)).normalized().x();
+            if (cosine > std::cos(degrees * kDegree)) ranges[pixel] = 0.8F / cosine;
+        }
+        station.outline.free_space = RangeImage(Eigen::Vector3f::Zero(), ranges);
+        return station;
+    };
+    EXPECT_TRUE(in_sight(blocked(-1, 20), blocked(1, 20), ahead(3)));
+    EXPECT_FALSE(in_sight(blocked(-1, 80), blocked(1, 80), ahead(3)));
+    EXPECT_FALSE(in_sight(blocked(-1, 20), blocked(1, 20), ahead(1.7)));  // one pillar between them
 }
 
 class WalkOfFour : public testing::Test {
