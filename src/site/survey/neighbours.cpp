@@ -20,15 +20,23 @@ public:
         const Alignment& alignment = attempt.alignment;
         if (alignment.verdict != Verdict::kAligned || !alignment.pose) return false;
         const Pose pose = local_pose(stations_, scans, *alignment.pose);
-        Stop stop = stop_of(scans.first + scans.second - scan);
+        const std::size_t partner = scans.first + scans.second - scan;
+        Stop stop = stop_of(partner);
         stop.pose = stop.pose * (scan == scans.first ? pose : pose.inverse());
-        // A twin passes for a neighbour too, but not by so much. It lands on the spot of the scan that it is like.
-        const bool ample = in_turn && alignment.margin >= kAmpleProof;
+        // A twin passes for a neighbour too, but not by so much, unless it is laid on the scan that it is like.
+        const bool returns = !recent_.empty() && partner != recent_.back() && shares_spot(scan, stop, partner);
+        const bool ample = in_turn && alignment.margin >= kAmpleProof && !returns;
         if (!ample && (!in_sight(stations_[scans.first], stations_[scans.second], pose) || is_taken(scan, stop))) {
             return false;
         }
         stops_.insert_or_assign(scan, stop);
         return true;
+    }
+
+    /// Whether the scan found no partner, though it had the chance. One that hangs on it may stand on another's spot
+    /// unnoticed.
+    bool is_adrift(std::size_t scan) const {
+        return !recent_.empty() && scan != recent_.front() && stops_.count(scan) == 0;
     }
 
     void pass(std::size_t scan) { recent_.push_back(scan); }
@@ -47,13 +55,16 @@ private:
         return found != stops_.end() ? found->second : Stop{scan, Pose::Identity()};
     }
 
+    bool shares_spot(std::size_t scan, const Stop& stop, std::size_t other) const {
+        const Stop there = stop_of(other);
+        return there.origin == stop.origin &&
+               same_spot(stations_[scan], stations_[other], there.pose.inverse() * stop.pose) >= kStacked;
+    }
+
     bool is_taken(std::size_t scan, const Stop& stop) const {
         const auto count = static_cast<std::ptrdiff_t>(std::min(recent_.size(), kRemembered));
-        return std::any_of(recent_.end() - count, recent_.end(), [&](std::size_t other) {
-            const Stop there = stop_of(other);
-            return there.origin == stop.origin &&
-                   same_spot(stations_[scan], stations_[other], there.pose.inverse() * stop.pose) >= kStacked;
-        });
+        return std::any_of(recent_.end() - count, recent_.end(),
+                           [&](std::size_t other) { return shares_spot(scan, stop, other); });
     }
 
     const std::vector<Station>& stations_;
@@ -90,10 +101,10 @@ private:
                 habit_.assume();
                 return scans;
             }
-            if (attempt != nullptr && walk_.step(order_[place], *attempt, back <= turn + 1)) {
-                habit_.note(back);
-                return std::nullopt;
-            }
+            if (attempt == nullptr || !walk_.step(order_[place], *attempt, back <= turn + 1)) continue;
+            if (walk_.is_adrift(order_[place - back]) && attempt->alignment.margin < kAmpleProof) continue;
+            habit_.note(back);
+            return std::nullopt;
         }
         habit_.miss();
         return std::nullopt;

@@ -46,6 +46,22 @@ void challenge_rough_poses(Workbench& bench, Assembly& assembly) {
     if (!bench.search("looking for rivals", pairs).empty()) assembly.grow();
 }
 
+/// Whether the pair is amply proven, and its rivals are only the same pose on other storeys. A closer look would find
+/// no more than try_other_storeys does.
+bool lacks_only_its_storey(const Workbench& bench, const Attempt& attempt) {
+    const std::vector<Candidate>& candidates = attempt.alignment.candidates;
+    const IndexPair& scans = attempt.trial.scans;
+    const auto pose_of = [&](const Candidate& candidate) {
+        return local_pose(bench.stations(), scans, candidate.pose);
+    };
+    const auto is_close = [&](const Candidate& rival) { return rival.score > candidates[0].score - judge::kThreshold; };
+    const auto is_above_or_below = [&](const Candidate& rival) {
+        return rise_between(bench.stations(), scans, pose_of(candidates[0]), pose_of(rival)).has_value();
+    };
+    const auto first = candidates.begin() + 1, end = std::find_if_not(first, candidates.end(), is_close);
+    return candidates[0].score >= kAmpleProof && first != end && std::all_of(first, end, is_above_or_below);
+}
+
 /// The site can prove a pose that its pair could not, by refuting the pair's other poses. But where places repeat, the
 /// first search may have missed the true one. The same holds where the site cannot choose.
 bool look_closer_at_joins(Workbench& bench, const Assembly& assembly) {
@@ -55,9 +71,9 @@ bool look_closer_at_joins(Workbench& bench, const Assembly& assembly) {
     }
     std::set<IndexPair> pairs;
     for (const Join& join : joins) {
-        const auto& [trial, alignment] = bench.attempts()[join.attempt];
-        if (!trial.task.given && alignment.verdict != Verdict::kAligned &&
-            bench.efforts_spent(join.scans) < kCloserLook) {
+        const Attempt& attempt = bench.attempts()[join.attempt];
+        if (!attempt.trial.task.given && attempt.alignment.verdict != Verdict::kAligned &&
+            bench.efforts_spent(join.scans) < kCloserLook && !lacks_only_its_storey(bench, attempt)) {
             pairs.insert(join.scans);
         }
     }

@@ -1,5 +1,6 @@
 #include "site/survey/twin_places.hpp"
 
+#include "base/parallel.hpp"
 #include "base/statistics.hpp"
 #include "pipeline/judge/evidence.hpp"
 #include "pipeline/judge/relief.hpp"
@@ -113,7 +114,26 @@ std::vector<Pose> places_tried(const Workbench& bench, const Forest& forest, std
     return places;
 }
 
-/// Whether so much is seen through that no fit could mend it. Places that came to fit showed 0.3 at most.
+bool is_among(const std::vector<Station>& stations, std::size_t scan, const Pose& place,
+              const std::vector<Pose>& places) {
+    return std::any_of(places.begin(), places.end(), [&](const Pose& other) {
+        return is_same_pose(stations, {scan, scan}, place, other);
+    });
+}
+
+/// Of the level samples of `from`, how many more are seen through than lie on or near a surface.
+int lost_floor(const View& from, const std::vector<Observation>& observations) {
+    int lost = 0;
+    for (std::size_t i = 0; i < observations.size(); ++i) {
+        const Sample& sample = from.surface.samples[i];
+        if (!sample.solid || std::abs(sample.normal.z()) < kSameFacingCosine) continue;
+        if (observations[i] != Observation::kUnobserved) lost += observations[i] == Observation::kSeenThrough ? 1 : -1;
+    }
+    return lost;
+}
+
+/// Whether so much is seen through that no fit could mend it. Places that came to fit showed 0.3 at most. A floor is
+/// only one thing, though, and the repeats of a staircase lift it into the air wherever else they are applied.
 bool is_hopeless(Workbench& bench, const IndexPair& scans, const Pose& pose) {
     constexpr float kSlackVoxels = 4;
     constexpr std::size_t kSamples = 2000;
@@ -121,7 +141,10 @@ bool is_hopeless(Workbench& bench, const IndexPair& scans, const Pose& pose) {
     const std::shared_ptr<const View> source = bench.library().view(scans.first);
     const std::shared_ptr<const View> target = bench.library().view(scans.second);
     const float voxel = kSlackVoxels * std::max(source->voxel, target->voxel);
-    return weigh(*source, *target, pose, voxel, kSamples).conflict() > kMostConflict;
+    return weigh(*source, *target, pose, voxel, kSamples).conflict() > kMostConflict ||
+           lost_floor(*source, observe(*source, *target, pose, voxel, kSamples)) +
+                   lost_floor(*target, observe(*target, *source, pose.inverse(), voxel, kSamples)) >
+               0;
 }
 
 Trial trial_at(const std::vector<Station>& stations, const IndexPair& guest_host, const Pose& into) {
@@ -130,42 +153,89 @@ Trial trial_at(const std::vector<Station>& stations, const IndexPair& guest_host
     return {scans, {file_pose(stations, scans, pose), 0, false}, LinkOrigin::kProposal};
 }
 
+/// The trials that `find` gives for each number below `count`, found side by side.
+template <class Find>
+std::vector<Trial> gather(const Workbench& bench, std::size_t count, const Find& find) {
+    std::vector<std::vector<Trial>> found(count);
+    parallel_for(count, bench.options().settings.threads, 1, [&](std::size_t i) { found[i] = find(i); });
+    std::vector<Trial> trials;
+    for (const std::vector<Trial>& some : found) trials.insert(trials.end(), some.begin(), some.end());
+    return trials;
+}
+
+/// A join's source at the places above and below, where it has not been tried.
+std::vector<Trial> other_storeys_of(const Workbench& bench, Forest sides, const Join& join, double height) {
+    const std::vector<Station>& stations = bench.stations();
+    sides.remove(join.scans);
+    Forest joined = sides;
+    joined.add(join);
+    const auto [scan, partner] = join.scans;
+    const Scans& hosts = sides.members(partner);
+    std::vector<Trial> trials;
+    for (const double rise : {height, -height}) {
+        const Pose place = Eigen::Translation3d(0, 0, rise) * joined.pose(scan);
+        const std::optional<std::size_t> host = host_at(bench, joined, scan, place, hosts);
+        // With a floor between the two hosts it is a twin room, which try_twin_places deals with.
+        if (!host ||
+            (*host != partner && !in_sight(stations[*host], stations[partner], joined.between({*host, partner})))) {
+            continue;
+        }
+        if (is_among(stations, scan, place, places_tried(bench, joined, scan, hosts))) continue;
+        trials.push_back(trial_at(stations, {scan, *host}, joined.pose(*host).inverse() * place));
+    }
+    return trials;
+}
+
+/// The nearest places to which the site's repeats move a scan, where it has not been tried.
+std::vector<Trial> twin_places_of(Workbench& bench, const Forest& forest, const std::vector<Repeat>& repeats,
+                                  std::size_t scan) {
+    const std::vector<Station>& stations = bench.stations();
+    const Eigen::Vector3d position = forest.pose(scan) * stations[scan].position;
+    std::vector<std::pair<double, const Repeat*>> nearest;
+    for (const Repeat& repeat : repeats) {
+        if (forest.apart({repeat.scan, scan})) continue;
+        nearest.emplace_back((forest.pose(repeat.scan) * stations[repeat.scan].position - position).norm(), &repeat);
+    }
+    std::sort(nearest.begin(), nearest.end());
+    const std::vector<Pose> tried = places_tried(bench, forest, scan, forest.members(scan));
+    std::vector<Pose> places{forest.pose(scan)};
+    std::vector<Trial> trials;
+    for (std::size_t k = 0; k < nearest.size() && places.size() <= kMostRepeats; ++k) {
+        const Pose place = nearest[k].second->motion * forest.pose(scan);
+        if (is_among(stations, scan, place, places)) continue;
+        places.push_back(place);
+        if (is_among(stations, scan, place, tried)) continue;
+        const std::optional<std::size_t> host = host_at(bench, forest, scan, place, forest.members(scan));
+        if (!host || is_hopeless(bench, {scan, *host}, forest.pose(*host).inverse() * place)) continue;
+        // In a tunnel, its search has swept every slide and weighed them on the relief. Samples alone cannot.
+        if (tunnel_axis(bench.library().view(scan)->surface.samples) &&
+            !relief_of(bench.library().scan(scan)->model()).points.empty()) {
+            break;
+        }
+        trials.push_back(trial_at(stations, {scan, *host}, forest.pose(*host).inverse() * place));
+    }
+    return trials;
+}
+
 }  // namespace
 
 bool try_other_storeys(Workbench& bench, const Forest& forest) {
     const std::optional<double> height = storey_height(bench);
     if (!height) return false;
-    const std::vector<Station>& stations = bench.stations();
     std::vector<Join> joins = forest.joins();
     for (const Join& join : poses_between_groups(bench, forest)) joins.push_back(join);
-    std::map<std::pair<IndexPair, bool>, Trial> trials;  // a pair once for each direction
-    for (const Join& join : joins) {
-        Forest sides = forest;
-        sides.remove(join.scans);
-        Forest joined = sides;
-        joined.add(join);
-        const auto [scan, partner] = join.scans;
-        const Scans& hosts = sides.members(partner);
-        for (const double rise : {*height, -*height}) {
-            const Pose place = Eigen::Translation3d(0, 0, rise) * joined.pose(scan);
-            const std::optional<std::size_t> host = host_at(bench, joined, scan, place, hosts);
-            // With a floor between the two hosts it is a twin room, which try_twin_places deals with.
-            if (!host ||
-                (*host != partner && !in_sight(stations[*host], stations[partner], joined.between({*host, partner})))) {
-                continue;
-            }
-            const std::vector<Pose> tried = places_tried(bench, joined, scan, hosts);
-            const auto is_there = [&, scan = scan](const Pose& other) {
-                return is_same_pose(stations, {scan, scan}, place, other);
-            };
-            if (std::any_of(tried.begin(), tried.end(), is_there)) continue;
-            trials.try_emplace({{scan, *host}, rise > 0},
-                               trial_at(stations, {scan, *host}, joined.pose(*host).inverse() * place));
-        }
-    }
     std::vector<Trial> list;
-    list.reserve(trials.size());
-    for (const auto& entry : trials) list.push_back(entry.second);
+    const auto find = [&](std::size_t i) { return other_storeys_of(bench, forest, joins[i], *height); };
+    for (const Trial& trial : gather(bench, joins.size(), find)) {
+        const auto is_same = [&](const Trial& other) {
+            const auto pose_of = [&](const Trial& of) {
+                return local_pose(bench.stations(), of.scans, of.task.given.value_or(Pose::Identity()));
+            };
+            return other.scans == trial.scans &&
+                   is_same_pose(bench.stations(), trial.scans, pose_of(trial), pose_of(other));
+        };
+        if (std::none_of(list.begin(), list.end(), is_same)) list.push_back(trial);
+    }
     // One that fits must still meet the rivals of its own pair, before it may place anything.
     std::vector<Trial> searches;
     for (const std::size_t number : bench.run("trying other storeys", list)) {
@@ -202,37 +272,10 @@ bool search_twin_scans(Workbench& bench, const Forest& forest) {
 }
 
 bool try_twin_places(Workbench& bench, const Forest& forest) {
-    const std::vector<Station>& stations = bench.stations();
     const std::vector<Repeat> repeats = repeats_of(bench, forest);
-    std::vector<Trial> trials;
-    for (std::size_t scan = 0; scan < stations.size(); ++scan) {
-        if (forest.joins_at(scan).size() != 1) continue;
-        const Eigen::Vector3d position = forest.pose(scan) * stations[scan].position;
-        std::vector<std::pair<double, const Repeat*>> nearest;
-        for (const Repeat& repeat : repeats) {
-            if (forest.apart({repeat.scan, scan})) continue;
-            nearest.emplace_back((forest.pose(repeat.scan) * stations[repeat.scan].position - position).norm(),
-                                 &repeat);
-        }
-        std::sort(nearest.begin(), nearest.end());
-        const std::vector<Pose> tried = places_tried(bench, forest, scan, forest.members(scan));
-        std::vector<Pose> places{forest.pose(scan)};
-        for (std::size_t k = 0; k < nearest.size() && places.size() <= kMostRepeats; ++k) {
-            const Pose place = nearest[k].second->motion * forest.pose(scan);
-            const auto is_there = [&](const Pose& other) { return is_same_pose(stations, {scan, scan}, place, other); };
-            if (std::any_of(places.begin(), places.end(), is_there)) continue;
-            places.push_back(place);
-            if (std::any_of(tried.begin(), tried.end(), is_there)) continue;
-            const std::optional<std::size_t> host = host_at(bench, forest, scan, place, forest.members(scan));
-            if (!host || is_hopeless(bench, {scan, *host}, forest.pose(*host).inverse() * place)) continue;
-            // In a tunnel, its search has swept every slide and weighed them on the relief. Samples alone cannot.
-            if (tunnel_axis(bench.library().view(scan)->surface.samples) &&
-                !relief_of(bench.library().scan(scan)->model()).points.empty()) {
-                break;
-            }
-            trials.push_back(trial_at(stations, {scan, *host}, forest.pose(*host).inverse() * place));
-        }
-    }
+    const std::vector<Trial> trials = gather(bench, bench.stations().size(), [&](std::size_t scan) {
+        return forest.joins_at(scan).size() == 1 ? twin_places_of(bench, forest, repeats, scan) : std::vector<Trial>();
+    });
     return !bench.run("trying twin places", trials).empty();
 }
 
