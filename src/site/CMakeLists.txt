@@ -41,6 +41,7 @@ add_library(gravreg_site STATIC
     survey/outputs.cpp
     survey/placement.cpp
     survey/planner.cpp
+    survey/precedents.cpp
     survey/priors.cpp
     survey/priors_walk.cpp
     survey/sightings.cpp

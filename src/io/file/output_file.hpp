@@ -14,7 +14,7 @@ namespace gravreg::io {
 /// What a file is sure to be whole after, once it has its name. To outlast a power cut, it must wait for the disk.
 enum class Outlasts : std::uint8_t { kPowerCut, kKill };
 
-/// A file that gets its name on commit(), once it is on the disk. Until then an older file of that name is untouched.
+/// A file that gets its name on commit(), once it is whole. Until then an older file of that name is untouched.
 /// An exception or a full disk leaves nothing behind, and a kill at most a part file. Several processes may write one
 /// path: the last to commit wins. The folder must exist. A symbolic link is followed; a device or pipe, such as
 /// /dev/null, is written in place.

@@ -15,17 +15,24 @@ Points seen_through(const ScanModel& from, const ScanModel& onto, const Pose& po
     const std::optional<RangeImage>& free_space = onto.view().free_space;
     if (!free_space) return found;
     const Motion motion(pose);
-    for (const Eigen::Vector3f& point : dense_level(from, voxel).points) {
-        const Eigen::Vector3f place = motion(point);
-        const float tolerance = judge::kThroughVoxels * voxel;
-        if (free_space->clearance(place) <= tolerance) continue;
-        // These points have no normals. One on a surface that the rays graze is clear until it moves a little sideways.
-        const float needed = tolerance + judge::kRangeError * (place - free_space->viewpoint()).norm();
-        bool clear = free_space->clearance(place) > needed;
-        for (int k = 0; k < 6 && clear; ++k) {
-            clear = free_space->clearance(place + (k % 2 == 0 ? voxel : -voxel) * Eigen::Vector3f::Unit(k / 2)) > 0;
+    const float tolerance = judge::kThroughVoxels * voxel;
+    const Points& points = dense_level(from, voxel).points;
+    constexpr std::size_t kStep = 256;
+    std::array<Eigen::Vector3f, kStep> places;
+    std::array<Sight, kStep> sights{};
+    for (std::size_t first = 0; first < points.size(); first += kStep) {
+        const std::size_t count = std::min(kStep, points.size() - first);
+        for (std::size_t i = 0; i < count; ++i) places[i] = motion(points[first + i]);
+        free_space->look(places.data(), count, sights.data());
+        for (std::size_t i = 0; i < count; ++i) {
+            // These points have no normals. One on a surface that the rays graze is clear until it moves sideways.
+            bool clear = sights[i].clearance() > tolerance + judge::kRangeError * sights[i].range;
+            for (int k = 0; k < 6 && clear; ++k) {
+                const Eigen::Vector3f aside = (k % 2 == 0 ? voxel : -voxel) * Eigen::Vector3f::Unit(k / 2);
+                clear = free_space->clearance(places[i] + aside) > 0;
+            }
+            if (clear && !from.view().may_be_image(points[first + i])) found.push_back(points[first + i]);
         }
-        if (clear && !from.view().may_be_image(point)) found.push_back(point);
     }
     thin_to_most_kept(found);
     return found;

@@ -141,9 +141,8 @@ Evidence sum_up(const Surface& surface, const std::vector<Observation>& observat
             landed > 0 ? landed / static_cast<double>(observations.size()) : 0};
 }
 
-Evidence weigh(const View& moving, const View& fixed, const Pose& pose, float voxel, std::size_t count) {
-    const std::vector<Observation> of_moving = observe(moving, fixed, pose, voxel, count);
-    const std::vector<Observation> of_fixed = observe(fixed, moving, pose.inverse(), voxel, count);
+Evidence weigh(const View& moving, const View& fixed, const Pose& pose, float voxel, const Observations& observations) {
+    const auto& [of_moving, of_fixed] = observations;
     const Evidence forward = sum_up(moving.surface, of_moving, voxel), back = sum_up(fixed.surface, of_fixed, voxel);
     Evidence both{
         forward.hits * (fixed.has_scanner ? 1 : kBlindWeight) + back.hits * (moving.has_scanner ? 1 : kBlindWeight),
@@ -152,6 +151,10 @@ Evidence weigh(const View& moving, const View& fixed, const Pose& pose, float vo
     add_normals(moving.surface, of_moving, pose.linear().cast<float>(), both);
     add_normals(fixed.surface, of_fixed, Eigen::Matrix3f::Identity(), both);
     return both;
+}
+
+Evidence weigh(const View& moving, const View& fixed, const Pose& pose, float voxel, std::size_t count) {
+    return weigh(moving, fixed, pose, voxel, Observations(moving, fixed, pose, voxel, count));
 }
 
 }  // namespace gravreg

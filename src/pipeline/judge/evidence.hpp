@@ -54,7 +54,18 @@ Evidence sum_up(const Surface& surface, const std::vector<Observation>& observat
 /// Only its conflicts. A person, a door or the room behind a mirror is one thing, however many patches it has.
 double sum_conflicts(const Surface& surface, const std::vector<Observation>& observations, float voxel);
 
+/// What two scans say of each other's samples.
+struct Observations {
+    Observations(const View& moving, const View& fixed, const Pose& pose, float voxel, std::size_t count)
+        : of_moving(observe(moving, fixed, pose, voxel, count)),
+          of_fixed(observe(fixed, moving, pose.inverse(), voxel, count)) {}
+
+    std::vector<Observation> of_moving;
+    std::vector<Observation> of_fixed;
+};
+
 /// Both ways.
+Evidence weigh(const View& moving, const View& fixed, const Pose& pose, float voxel, const Observations& observations);
 Evidence weigh(const View& moving, const View& fixed, const Pose& pose, float voxel, std::size_t count = kAllSamples);
 
 }  // namespace gravreg

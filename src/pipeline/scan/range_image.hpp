@@ -50,7 +50,6 @@ public:
                       sights);
     }
     float clearance(const Eigen::Vector3f& place) const { return look(place).clearance(); }
-    bool hides(const Eigen::Vector3f& place, float slack) const { return look(place).is_hidden(slack); }
     /// Where the empty space of a pixel ends, about the viewpoint; at the viewpoint without a return.
     Eigen::Vector3f end_of(int pixel) const;
     /// Forgets a pixel's return.

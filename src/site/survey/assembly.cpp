@@ -49,14 +49,14 @@ std::size_t Assembly::stretch_of(const IndexPair& scans) const {
     return order_abandoned_ ? 0 : priors_.stretch_of(scans);
 }
 
-const Option* Assembly::surest_option(const std::vector<bool>& waiting) const {
+const Option* Assembly::surest_option(const std::vector<bool>& waiting, std::size_t last_stretch) const {
     const Option* surest = nullptr;
     std::pair<std::size_t, double> least;
     for (std::size_t i = 0; i < waiting.size(); ++i) {
         const Option& option = judge_.options()[i];
         const IndexPair& scans = option.join.scans;
         if (!forest_.apart(scans) || option.pair_score <= 0 || waiting[i]) continue;
-        if (surest != nullptr && stretch_of(scans) > least.first) continue;
+        if (stretch_of(scans) > (surest != nullptr ? least.first : last_stretch)) continue;
         const std::pair rank(stretch_of(scans), -option.sureness - priors_.odds(option.join));
         if ((surest != nullptr && rank >= least) || refused_.count(forest_.groups(scans)) != 0) continue;
         least = rank;
@@ -77,18 +77,18 @@ void Assembly::take_out(const IndexPair& scans) {
     judge_.learn_from(taken_);
 }
 
-void Assembly::take_steps(bool on_trial) {
+void Assembly::take_steps(bool on_trial, std::size_t last_stretch) {
     refused_.clear();
     const std::vector<Option>& options = judge_.options();
     // A step that was refused waits until nothing else is left: by then its groups may have grown enough to settle it.
     for (bool grown = true; grown;) {
         grown = false;
         std::vector<bool> waiting(options.size());
-        while (const Option* surest = surest_option(waiting)) {
+        while (const Option* surest = surest_option(waiting, last_stretch)) {
             const IndexPair groups = forest_.groups(surest->join.scans);
             Step step = judge_.best_step(forest_, surest->join.scans);
             const auto will_do = [&] { return step.margin >= kThreshold || (on_trial && step.is_favoured()); };
-            if (is_only_a_rival(step.join)) step.margin = std::min(step.margin, 0.0);
+            if (is_only_a_rival(forest_, step.join)) step.margin = std::min(step.margin, 0.0);
             if (has_twins() && will_do()) judge_.meet_twin_elsewhere(forest_, step);
             if (!will_do()) {
                 refused_[groups] = step;
@@ -119,8 +119,8 @@ void Assembly::take_steps_together() {
             if (sure.count(join.scans) != 0) continue;
             take_out(join.scans);
             Step now = judge_.best_step(forest_, join.scans);
-            if (now.margin >= kThreshold && judge_.is_same_way(forest_, now.join, join) && !is_only_a_rival(now.join) &&
-                !judge_.meet_twin_elsewhere(forest_, now)) {
+            if (now.margin >= kThreshold && judge_.is_same_way(forest_, now.join, join) &&
+                !is_only_a_rival(forest_, now.join) && !judge_.meet_twin_elsewhere(forest_, now)) {
                 take(now);
             } else {
                 any_failed = true;
@@ -130,23 +130,30 @@ void Assembly::take_steps_together() {
     take_steps(false);
 }
 
-std::size_t Assembly::pairs_across(const IndexPair& scans) const {
-    return forest_.members(scans.first).size() * forest_.members(scans.second).size();
-}
-
-bool Assembly::is_only_a_rival(const Join& join) const {
+bool Assembly::is_only_a_rival(const Forest& forest, const Join& join) const {
     if (bench_.is_guess(join.attempt)) return true;
     // Without a line of sight, further scans add only more of what lands by chance: images in windows, or the walls
     // above a floor on those below it.
     const double pair_score = bench_.attempts()[join.attempt].alignment.candidates[join.candidate].score;
-    if (pair_score < kThreshold && priors_.is_blind(forest_, join)) return true;
+    if (pair_score < kThreshold && priors_.is_blind(forest, join)) return true;
     // Nothing but the order tells a second set-up on one spot from the same corridor on another storey.
-    if (order_abandoned_ && has_twins() && !priors_.is_given(join) && forest_.lays_on_others(bench_.stations(), join)) {
+    if (order_abandoned_ && has_twins() && !priors_.is_given(join) && forest.lays_on_others(bench_.stations(), join)) {
         return true;
     }
     // A join that failed twice has another try once the pairs across it have doubled: its fault may be settled.
     const auto bar = barred_.find(join.name());
-    return bar != barred_.end() && pairs_across(join.scans) < 2 * bar->second;
+    return bar != barred_.end() && forest.pairs_across(join.scans) < 2 * bar->second;
+}
+
+void Assembly::follow_walk() {
+    judge_.collect_options();
+    is_settled_ = false;
+    for (std::size_t stretch = 0, end = kScansAtHand; end < priors_.order().size(); ++stretch, end += kScansAtHand) {
+        take_steps(false, stretch);
+        if (!priors_.order_holds() && priors_.is_order_shown(forest_, end)) trust_order();
+        // Among twins, little may be proven without the order, and then that could not be shown.
+        if (priors_.order_holds() && shows_twins()) start_again_among_twins();
+    }
 }
 
 void Assembly::grow() {

@@ -56,6 +56,10 @@ public:
     const std::vector<std::size_t>& members(std::size_t scan) const { return members_[groups_[scan]]; }
     bool apart(const IndexPair& scans) const { return groups_[scans.first] != groups_[scans.second]; }
     IndexPair groups(const IndexPair& scans) const { return ordered(groups_[scans.first], groups_[scans.second]); }
+    /// The product of the sizes of the two scans' groups.
+    std::size_t pairs_across(const IndexPair& scans) const {
+        return members(scans.first).size() * members(scans.second).size();
+    }
     /// The same whenever its group has the same joins, in whatever order they were taken.
     std::uint64_t fingerprint_of(std::size_t scan) const { return fingerprints_[groups_[scan]]; }
     /// Into the frame of its group's first scan.

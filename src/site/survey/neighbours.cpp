@@ -1,159 +1,122 @@
 #include "site/survey/neighbours.hpp"
 
-#include "site/survey/habit.hpp"
+#include "site/survey/precedents.hpp"
 
 namespace gravreg::site {
 namespace {
 
 constexpr std::size_t kOpenedTogether = 8;             // with those before them, they fit in the library
 constexpr std::size_t kRemembered = 2 * kOrderWindow;  // scans, on which a new one must not stand
-constexpr std::size_t kRecalled = 48;                  // scans, whose pairs show the surveyor's habit
 
 /// The walk as the convincing pairs so far give it. It only steers the search.
 class Walk {
 public:
-    explicit Walk(const std::vector<Station>& stations) : stations_(stations) {}
+    explicit Walk(const Workbench& bench) : bench_(&bench) {}
 
-    /// Whether the attempt is convincing, and so places `scan`. `in_turn` is false if the habit put it forward.
-    bool step(std::size_t scan, const Attempt& attempt, bool in_turn) {
-        const IndexPair& scans = attempt.trial.scans;
-        const Alignment& alignment = attempt.alignment;
-        if (alignment.verdict != Verdict::kAligned || !alignment.pose) return false;
-        const Pose pose = local_pose(stations_, scans, *alignment.pose);
-        const std::size_t partner = scans.first + scans.second - scan;
-        Stop stop = stop_of(partner);
-        stop.pose = stop.pose * (scan == scans.first ? pose : pose.inverse());
-        // A twin passes for a neighbour too, but not by so much, unless it is laid on the scan that it is like.
-        const bool returns = !recent_.empty() && partner != recent_.back() && shares_spot(scan, stop, partner);
-        const bool ample = in_turn && alignment.margin >= kAmpleProof && !returns;
-        if (!ample && (!in_sight(stations_[scans.first], stations_[scans.second], pose) || is_taken(scan, stop))) {
-            return false;
+    /// Goes on to a scan. Returns the pair that it has to try next; none once one is convincing, or all are tried.
+    std::optional<IndexPair> visit(std::size_t scan) {
+        stops_.push_back({scan, Precedents::Scan(bench_->stations()[scan]), scan, Pose::Identity()});
+        Precedents::Recent recent;
+        for (std::size_t back = 0; back < std::min(recent.size(), stops_.size()); ++back) {
+            recent[back] = before(back).kind;
         }
-        stops_.insert_or_assign(scan, stop);
-        return true;
+        const Precedents::Backs backs = precedents_.likeliest(recent);
+        for (const auto* next = backs.begin(); next != backs.end(); ++next) {
+            const std::size_t back = *next;
+            if (back >= stops_.size() || bench_->options().steering.forbids(scan, before(back).scan)) continue;
+            const IndexPair scans = ordered(scan, before(back).scan);
+            const Attempt* attempt = bench_->first_search(scans);
+            const bool in_turn = std::none_of(next, backs.end(), [&](std::size_t other) { return other < back; });
+            if (attempt != nullptr && !step(*attempt, back, in_turn)) continue;
+            stops_.back().kind.back = back;  // until it is searched, those after it take it to succeed
+            if (attempt == nullptr) return scans;
+            if (in_turn || next != backs.begin()) precedents_.note(recent, back);
+            return std::nullopt;
+        }
+        misses_ += stops_.size() > 1 ? 1 : 0;
+        return std::nullopt;
     }
 
-    /// Whether the scan found no partner, though it had the chance. One that hangs on it may stand on another's spot
-    /// unnoticed.
-    bool is_adrift(std::size_t scan) const {
-        return !recent_.empty() && scan != recent_.front() && stops_.count(scan) == 0;
-    }
-
-    void pass(std::size_t scan) { recent_.push_back(scan); }
-
-    /// How many scans it has placed.
-    std::size_t steps() const { return stops_.size(); }
+    std::size_t length() const { return stops_.size(); }
+    /// How many scans after the first have no convincing pair with one just before them.
+    std::size_t misses() const { return misses_; }
 
 private:
     struct Stop {
+        std::size_t scan;
+        Precedents::Scan kind;
         std::size_t origin;  ///< the scan that gives the frame
         Pose pose;
     };
 
-    Stop stop_of(std::size_t scan) const {
-        const auto found = stops_.find(scan);
-        return found != stops_.end() ? found->second : Stop{scan, Pose::Identity()};
-    }
+    const Stop& before(std::size_t back) const { return stops_[stops_.size() - 1 - back]; }
 
-    bool shares_spot(std::size_t scan, const Stop& stop, std::size_t other) const {
-        const Stop there = stop_of(other);
-        return there.origin == stop.origin &&
-               same_spot(stations_[scan], stations_[other], there.pose.inverse() * stop.pose) >= kStacked;
-    }
-
-    bool is_taken(std::size_t scan, const Stop& stop) const {
-        const auto count = static_cast<std::ptrdiff_t>(std::min(recent_.size(), kRemembered));
-        return std::any_of(recent_.end() - count, recent_.end(),
-                           [&](std::size_t other) { return shares_spot(scan, stop, other); });
-    }
-
-    const std::vector<Station>& stations_;
-    std::map<std::size_t, Stop> stops_;
-    std::vector<std::size_t> recent_;
-};
-
-/// Goes through an order with the pairs that have been searched.
-class Tour {
-public:
-    Tour(const Workbench& bench, const std::vector<std::size_t>& order)
-        : bench_(bench), order_(order), walk_(bench.stations()) {}
-
-    /// For each place in turn: the pair that its scan has to try next, unless its search `is_over`; none once one is
-    /// convincing, or all are tried.
-    std::optional<IndexPair> visit(std::size_t place, bool is_over) {
-        std::optional<IndexPair> next = look_back(place, is_over);
-        walk_.pass(order_[place]);
-        return next;
-    }
-
-    std::size_t steps() const { return walk_.steps(); }
-
-private:
-    std::optional<IndexPair> look_back(std::size_t place, bool is_over) {
-        const Habit::Backs backs = habit_.likeliest();
-        for (std::size_t turn = 0; turn < backs.size(); ++turn) {
-            const std::size_t back = backs[turn];
-            if (back > place) continue;
-            const IndexPair scans = ordered(order_[place], order_[place - back]);
-            if (bench_.options().steering.forbids(scans.first, scans.second)) continue;
-            const Attempt* attempt = bench_.first_search(scans);
-            if (attempt == nullptr && !is_over) {
-                habit_.assume();
-                return scans;
-            }
-            if (attempt == nullptr || !walk_.step(order_[place], *attempt, back <= turn + 1)) continue;
-            if (walk_.is_adrift(order_[place - back]) && attempt->alignment.margin < kAmpleProof) continue;
-            habit_.note(back);
-            return std::nullopt;
+    /// Whether the attempt is convincing, and so places the last scan. `in_turn` is whether all nearer ones failed.
+    bool step(const Attempt& attempt, std::size_t back, bool in_turn) {
+        const std::vector<Station>& stations = bench_->stations();
+        const IndexPair& scans = attempt.trial.scans;
+        const Alignment& alignment = attempt.alignment;
+        if (alignment.verdict != Verdict::kAligned || !alignment.pose) return false;
+        const Pose pose = local_pose(stations, scans, *alignment.pose);
+        Stop stop = stops_.back();
+        stop.origin = before(back).origin;
+        stop.pose = before(back).pose * (stop.scan == scans.first ? pose : pose.inverse());
+        const auto shares_spot = [&](const Stop& other) {
+            return other.origin == stop.origin &&
+                   same_spot(stations[stop.scan], stations[other.scan], other.pose.inverse() * stop.pose) >= kStacked;
+        };
+        const auto recent = static_cast<std::ptrdiff_t>(std::min(stops_.size(), kRemembered + 1));
+        // A twin passes for a neighbour too, but not by so much, unless it is laid on the scan that it is like.
+        const bool ample = in_turn && alignment.margin >= kAmpleProof && (back == 1 || !shares_spot(before(back)));
+        if (!ample && (!in_sight(stations[scans.first], stations[scans.second], pose) ||
+                       std::any_of(stops_.end() - recent, stops_.end() - 1, shares_spot))) {
+            return false;
         }
-        habit_.miss();
-        return std::nullopt;
+        stops_.back() = stop;
+        return true;
     }
 
-    const Workbench& bench_;
-    const std::vector<std::size_t>& order_;
-    Walk walk_;
-    Habit habit_;
+    const Workbench* bench_;
+    std::vector<Stop> stops_;
+    Precedents precedents_;
+    std::size_t misses_ = 0;
 };
 
-/// For the scans from the place `first` up to `end`.
-std::set<IndexPair> next_pairs(const Workbench& bench, const std::vector<std::size_t>& order, std::size_t first,
-                               std::size_t end) {
-    std::set<IndexPair> pairs;
-    Tour tour(bench, order);
-    for (std::size_t place = first - std::min(first, kRecalled); place < end; ++place) {
-        if (const std::optional<IndexPair> scans = tour.visit(place, place < first)) pairs.insert(*scans);
+/// Takes a walk on to the end of its order.
+void walk_on(Workbench& bench, const std::vector<std::size_t>& order, Walk& walk) {
+    while (walk.length() < order.size()) {
+        Walk further = walk;
+        std::set<IndexPair> pairs;
+        while (further.length() < std::min(walk.length() + kOpenedTogether, order.size())) {
+            if (const std::optional<IndexPair> scans = further.visit(order[further.length()])) pairs.insert(*scans);
+        }
+        if (pairs.empty()) walk = std::move(further);
+        bench.search("searching neighbours", pairs);
     }
-    return pairs;
 }
 
-/// How many scans after the first have no convincing pair with one just before them.
-std::size_t misses_of(const Workbench& bench, const std::vector<std::size_t>& order) {
-    Tour tour(bench, order);
-    for (std::size_t place = 0; place < order.size(); ++place) tour.visit(place, true);
-    return order.size() - 1 - tour.steps();
+std::size_t misses_of(Workbench& bench, const std::vector<std::size_t>& order) {
+    Walk walk(bench);
+    walk_on(bench, order, walk);
+    return walk.misses();
 }
 
 /// It searches only until that is ruled out.
 bool misses_fewer_backwards(Workbench& bench, const std::vector<std::size_t>& order) {
     const std::size_t misses = misses_of(bench, order);
     std::vector<std::size_t> reversed;
-    for (auto scan = order.rbegin(); scan != order.rend(); ++scan) {
+    Walk walk(bench);
+    for (auto scan = order.rbegin(); scan != order.rend() && walk.misses() < misses; ++scan) {
         reversed.push_back(*scan);
-        search_neighbours(bench, reversed, reversed.size() - 1);
-        if (misses_of(bench, reversed) >= misses) return false;
+        walk_on(bench, reversed, walk);
     }
-    return true;
+    return walk.misses() < misses;
 }
 
 }  // namespace
 
-void search_neighbours(Workbench& bench, const std::vector<std::size_t>& order, std::size_t first) {
-    for (; first < order.size(); first += kOpenedTogether) {
-        const std::size_t end = std::min(first + kOpenedTogether, order.size());
-        while (!bench.search("searching neighbours", next_pairs(bench, order, first, end)).empty()) {
-        }
-    }
+void search_neighbours(Workbench& bench, const std::vector<std::size_t>& order) {
+    misses_of(bench, order);
 }
 
 bool runs_backwards(Workbench& bench, const std::vector<std::size_t>& order) {
@@ -169,8 +132,9 @@ bool runs_backwards(Workbench& bench, const std::vector<std::size_t>& order) {
 void open_and_search_neighbours(Workbench& bench) {
     const std::size_t count = bench.files().size();
     std::vector<std::size_t> order;
+    Walk walk(bench);
     for (std::size_t first = 0; first < count; first += kOpenedTogether) {
-        const std::size_t end = std::min(first + kOpenedTogether, count), known = order.size();
+        const std::size_t end = std::min(first + kOpenedTogether, count);
         bench.open(first, end);
         for (std::size_t scan = first; scan < end; ++scan) {
             if (bench.stations()[scan].usable) order.push_back(scan);
@@ -180,7 +144,7 @@ void open_and_search_neighbours(Workbench& bench) {
         };
         if (end < count && bench.options().steering.rough_poses.empty() &&
             std::is_sorted(order.begin(), order.end(), earlier)) {
-            search_neighbours(bench, order, known);
+            walk_on(bench, order, walk);
         }
     }
 }

@@ -5,8 +5,8 @@
 
 namespace gravreg::site {
 
-/// Each scan from the place `first` on, against the few before it, the likeliest first, until one is convincing.
-void search_neighbours(Workbench& bench, const std::vector<std::size_t>& order, std::size_t first);
+/// Each scan against the few before it, the likeliest first, until one is convincing.
+void search_neighbours(Workbench& bench, const std::vector<std::size_t>& order);
 
 /// Whether more scans find a partner just after them than have found one before. That is so if the names count down, or
 /// if each room was scanned before the corridor that it opens on. The priors would then favour the wrong rooms.

@@ -13,6 +13,7 @@ public:
     /// The usable scans: by their stored times if each has its own, and else as they are named; or the reverse.
     const std::vector<std::size_t>& order() const { return order_; }
     void reverse_order();
+    std::size_t place_of(std::size_t scan) const { return places_[scan]; }
     std::size_t steps_apart(const IndexPair& scans) const;
     /// The order falls into stretches whose scans fit in memory together. This is the number of a pair's later one.
     std::size_t stretch_of(const IndexPair& scans) const;
@@ -21,8 +22,8 @@ public:
     /// While it holds, a station is expected in sight of one that was set up shortly before it.
     void trust_order(bool holds) { order_holds_ = holds; }
     bool order_holds() const { return order_holds_; }
-    /// Whether the joins so far show that the scans were taken in their order.
-    bool is_order_shown(const Forest& forest) const;
+    /// Whether the joins so far show that the first `count` scans were taken in their order.
+    bool is_order_shown(const Forest& forest, std::size_t count) const;
     /// Whether the stations, as far as they are joined, go from place to place in their order, and not to and fro.
     bool is_a_walk(const Forest& forest) const;
 
@@ -51,8 +52,11 @@ public:
     bool comes_first(const Forest& forest, const Join& join, const Join& twin) const;
     /// Whether the scan's group has earlier stations, and yet none of them is joined to it or in sight of it.
     bool breaks_walk(const Forest& forest, std::size_t scan) const;
+    /// Whether the walk goes on after the group that this scan opens, from a station just before it.
+    bool passes_by(const Forest& forest, std::size_t scan) const;
 
 private:
+    std::vector<std::size_t> earlier_than(std::size_t scan, const std::vector<std::size_t>& others) const;
     /// Whether the join leaves a station of its groups with no earlier one for a neighbour.
     bool is_stranded(const Forest& forest, const Join& join, std::size_t scan) const;
     /// Whether it does so where the walk enters the later group, or where it comes back to the other.

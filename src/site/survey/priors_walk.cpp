@@ -13,13 +13,35 @@ bool are_neighbours(const Station& source, const Station& target, const Pose& po
     return in_sight(source, target, pose) && shared_sight(source, target, pose) >= kGlimpse;
 }
 
+/// Whether `test(source, target, pose)` holds for a scan and one of the `others` nearest to it. `pose_of` a pair maps
+/// the scan into the other.
+template <class PoseOf, class Test>
+bool holds_nearby(const std::vector<Station>& stations, std::size_t scan, const std::vector<std::size_t>& others,
+                  const PoseOf& pose_of, const Test& test) {
+    Ranking nearest;
+    for (const std::size_t other : others) {
+        const Eigen::Vector3d offset = pose_of({scan, other}) * stations[scan].position - stations[other].position;
+        nearest.push_back({offset.norm(), {scan, other}});
+    }
+    keep_first(nearest, kNearestStations);
+    return std::any_of(nearest.begin(), nearest.end(), [&](const auto& entry) {
+        return test(stations[scan], stations[entry.second.second], pose_of(entry.second));
+    });
+}
+
 }  // namespace
 
-bool Priors::is_order_shown(const Forest& forest) const {
+std::vector<std::size_t> Priors::earlier_than(std::size_t scan, const std::vector<std::size_t>& others) const {
+    std::vector<std::size_t> earlier;
+    std::copy_if(others.begin(), others.end(), std::back_inserter(earlier),
+                 [&](std::size_t other) { return places_[other] < places_[scan]; });
+    return earlier;
+}
+
+bool Priors::is_order_shown(const Forest& forest, std::size_t count) const {
     const auto in_turn = [&](const Join& join) { return steps_apart(join.scans) <= kOrderWindow; };
     const auto joined = static_cast<double>(std::count_if(forest.joins().begin(), forest.joins().end(), in_turn));
-    return order_.size() > kOrderWindow + 1 && joined >= kOrderShare * static_cast<double>(order_.size() - 1) &&
-           is_a_walk(forest);
+    return count > kOrderWindow + 1 && joined >= kOrderShare * static_cast<double>(count - 1) && is_a_walk(forest);
 }
 
 bool Priors::is_a_walk(const Forest& forest) const {
@@ -33,8 +55,7 @@ bool Priors::is_a_walk(const Forest& forest) const {
     for (std::size_t place = 0; place < order_.size(); ++place) {
         const std::size_t scan = order_[place];
         Ranking earlier;
-        for (const std::size_t other : forest.members(scan)) {
-            if (places_[other] >= place) continue;
+        for (const std::size_t other : earlier_than(scan, forest.members(scan))) {
             const Eigen::Vector3d offset =
                 forest.between({scan, other}) * stations_[scan].position - stations_[other].position;
             earlier.push_back({place - places_[other] <= kOrderWindow ? 0 : offset.norm(), {scan, other}});
@@ -125,14 +146,11 @@ double Priors::odds_against(const Forest& forest, const Join& join, const Join& 
 }
 
 bool Priors::is_stranded(const Forest& forest, const Join& join, std::size_t scan) const {
-    const auto leads_to_it = [&](std::size_t other) {
-        if (places_[other] >= places_[scan]) return false;
-        const IndexPair scans{scan, other};
-        const Pose pose = forest.apart(scans) ? forest.under(join, scans) : forest.between(scans);
-        return are_neighbours(stations_[scan], stations_[other], pose);
+    const auto pose_of = [&](const IndexPair& scans) {
+        return forest.apart(scans) ? forest.under(join, scans) : forest.between(scans);
     };
     const auto has_leader = [&](std::size_t side) {
-        return std::any_of(forest.members(side).begin(), forest.members(side).end(), leads_to_it);
+        return holds_nearby(stations_, scan, earlier_than(scan, forest.members(side)), pose_of, are_neighbours);
     };
     return stations_[scan].scanner_known && !has_leader(join.scans.first) && !has_leader(join.scans.second);
 }
@@ -163,11 +181,9 @@ double Priors::doubt(const Forest& forest, const Join& join) const {
 
 bool Priors::is_blind(const Forest& forest, const Join& join) const {
     const auto [source, target] = join.scans;
+    const auto pose_of = [&](const IndexPair& scans) { return forest.under(join, scans); };
     const auto has_neighbour = [&](std::size_t scan, std::size_t host) {
-        const std::vector<std::size_t>& others = forest.members(host);
-        return std::any_of(others.begin(), others.end(), [&](std::size_t other) {
-            return are_neighbours(stations_[scan], stations_[other], forest.under(join, {scan, other}));
-        });
+        return holds_nearby(stations_, scan, forest.members(host), pose_of, are_neighbours);
     };
     return stations_[source].scanner_known && stations_[target].scanner_known && !is_given(join) &&
            !in_sight(stations_[source], stations_[target], join.pose) && !has_neighbour(source, target) &&
@@ -179,18 +195,27 @@ bool Priors::comes_first(const Forest& forest, const Join& join, const Join& twi
 }
 
 bool Priors::breaks_walk(const Forest& forest, std::size_t scan) const {
-    const auto is_earlier = [&](std::size_t other) { return places_[other] < places_[scan]; };
     const auto joins_earlier = [&](std::size_t number) {
         const auto [source, target] = forest.joins()[number].scans;
-        return is_earlier(source) || is_earlier(target);
+        return places_[source + target - scan] < places_[scan];
     };
-    const auto leads_to_it = [&](std::size_t other) {
-        return is_earlier(other) && in_sight(stations_[scan], stations_[other], forest.between({scan, other}));
+    const auto pose_of = [&](const IndexPair& scans) { return forest.between(scans); };
+    const std::vector<std::size_t>& joins = forest.joins_at(scan);
+    const std::vector<std::size_t> earlier = earlier_than(scan, forest.members(scan));
+    return order_holds_ && !earlier.empty() && std::none_of(joins.begin(), joins.end(), joins_earlier) &&
+           !holds_nearby(stations_, scan, earlier, pose_of, in_sight);
+}
+
+bool Priors::passes_by(const Forest& forest, std::size_t scan) const {
+    const std::size_t place = places_[scan], after = place + forest.members(scan).size();
+    if (!order_holds_ || place == 0 || after >= order_.size()) return false;
+    const auto leads_on = [&](std::size_t number) {
+        const IndexPair& scans = forest.joins()[number].scans;
+        const std::size_t from = std::min(places_[scans.first], places_[scans.second]);
+        return from < place && from + kOrderWindow >= place;
     };
-    const std::vector<std::size_t>&joins = forest.joins_at(scan), &members = forest.members(scan);
-    return order_holds_ && std::any_of(members.begin(), members.end(), is_earlier) &&
-           std::none_of(joins.begin(), joins.end(), joins_earlier) &&
-           std::none_of(members.begin(), members.end(), leads_to_it);
+    const std::vector<std::size_t>& joins = forest.joins_at(order_[after]);
+    return forest.apart({scan, order_[after]}) && std::any_of(joins.begin(), joins.end(), leads_on);
 }
 
 }  // namespace gravreg::site

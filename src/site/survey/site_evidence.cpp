@@ -92,7 +92,23 @@ SiteEvidence::SiteEvidence(Workbench& bench) : bench_(bench), sightings_(bench) 
     saved_ = answers_.size();
 }
 
+std::optional<SiteEvidence::Answer> SiteEvidence::known(const std::string& key) {
+    const std::lock_guard lock(mutex_);
+    const auto found = answers_.find(key);
+    return found == answers_.end() ? std::nullopt : std::optional(found->second);
+}
+
+template <class Find>
+SiteEvidence::Answer SiteEvidence::answer(const std::string& key, const Find& find) {
+    if (const std::optional<Answer> values = known(key)) return *values;
+    const Answer values = find();
+    const std::lock_guard lock(mutex_);
+    answers_.emplace(key, values);
+    return values;
+}
+
 void SiteEvidence::save() {
+    const std::lock_guard lock(mutex_);
     if (std::exchange(saved_, answers_.size()) == answers_.size()) return;
     std::string text;
     for (const auto& [key, values] : answers_) {
@@ -153,20 +169,26 @@ GroupEvidence SiteEvidence::weigh(const Forest& forest, const Join& join, std::s
     std::vector<Sighting> across = sightings_.across(forest, join);
     across.resize(std::min(across.size(), most_sightings));
     const std::vector<Hearing> hearings = hearings_of(forest, std::move(across));
-    std::vector<std::string> keys;
-    std::vector<std::size_t> open;
-    for (const Hearing& hearing : hearings) {
-        if (answers_.count(keys.emplace_back(key_of(hearing))) == 0) open.push_back(keys.size() - 1);
-    }
     std::vector<GroupEvidence> parts(hearings.size());
-    parallel_for(open.size(), bench_.options().settings.threads, 1,
-                 [&](std::size_t k) { parts[open[k]] = hear(hearings[open[k]]); });
-    for (std::size_t i = 0; i < parts.size(); ++i) {
-        GroupEvidence& part = parts[i];
-        const Answer fresh{part.hits, part.conflicts, part.fixed_conflicts, part.loose_conflicts, part.hits_apart};
-        const Answer& values = answers_.try_emplace(keys[i], fresh).first->second;
-        part = {values[0], values[1], values[2], values[3], 0, values[4]};
+    const auto take = [&](std::size_t i, const Answer& values) {
+        parts[i] = {values[0], values[1], values[2], values[3], 0, values[4]};
+    };
+    std::vector<std::size_t> open;
+    for (std::size_t i = 0; i < hearings.size(); ++i) {
+        if (const std::optional<Answer> values = known(key_of(hearings[i]))) {
+            take(i, *values);
+        } else {
+            open.push_back(i);
+        }
     }
+    parallel_for(open.size(), bench_.options().settings.threads, 1, [&](std::size_t k) {
+        const Hearing& hearing = hearings[open[k]];
+        const auto find = [&] {
+            const GroupEvidence part = hear(hearing);
+            return Answer{part.hits, part.conflicts, part.fixed_conflicts, part.loose_conflicts, part.hits_apart};
+        };
+        take(open[k], answer(key_of(hearing), find));
+    });
     return sum_of(std::move(parts));
 }
 
@@ -183,15 +205,14 @@ double SiteEvidence::resolved_across(const Join& landing, const Join& refuted) {
     };
     const std::array sightings{from_scan(landing), from_scan(refuted)};
     const std::string key = digest(std::to_string(sightings[0].name) + " across " + std::to_string(sightings[1].name));
-    if (answers_.count(key) == 0) {
+    return answer(key, [&] {
         const auto held = bench_.library().scans({scan, sightings[0].scans.second, sightings[1].scans.second});
         const std::shared_ptr<const Scan>&shared = held[0], &host = held[1], &witness = held[2];
         const Settings& settings = bench_.options().settings;
         const Conflicts conflicts{
             moving_seen_through(Pair(shared->model(), witness->model(), settings), sightings[1].pose), {}};
-        answers_[key] = {count_resolved(Pair(shared->model(), host->model(), settings), conflicts, sightings[0].pose)};
-    }
-    return answers_[key][0];
+        return Answer{count_resolved(Pair(shared->model(), host->model(), settings), conflicts, sightings[0].pose)};
+    })[0];
 }
 
 double SiteEvidence::contest(const Forest& forest, const Join& first, const Join& second) {
@@ -206,7 +227,7 @@ double SiteEvidence::contest(const Forest& forest, const Join& first, const Join
         };
         if (stacks(a) != stacks(b)) continue;
         const std::string key = digest(std::to_string(a.name) + " against " + std::to_string(b.name));
-        if (answers_.count(key) == 0) {
+        const Answer found = answer(key, [&] {
             const auto held = bench_.library().scans({scans.first, scans.second});
             const Pair pair(held[0]->model(), held[1]->model(), bench_.options().settings);
             Answer counts{};
@@ -215,12 +236,12 @@ double SiteEvidence::contest(const Forest& forest, const Join& first, const Join
                     count_resolved(pair, find_conflicts(pair, (side == 0 ? b : a).pose), (side == 0 ? a : b).pose);
                 counts[2 + side] = holding_odds(pair, (side == 0 ? a : b).pose);
             });
-            answers_[key] = counts;
-        }
-        for_first += answers_[key][0];
-        for_second += answers_[key][1];
-        first_holds = std::max(first_holds, answers_[key][2]);
-        second_holds = std::max(second_holds, answers_[key][3]);
+            return counts;
+        });
+        for_first += found[0];
+        for_second += found[1];
+        first_holds = std::max(first_holds, found[2]);
+        second_holds = std::max(second_holds, found[3]);
     }
     for_first = std::max(for_first, resolved_across(first, second));
     for_second = std::max(for_second, resolved_across(second, first));

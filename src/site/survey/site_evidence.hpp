@@ -17,7 +17,7 @@ struct GroupEvidence {
     double hits_apart = 0;    ///< of the hits, those that remain without the scans that would share a spot
 };
 
-/// Remembers its answers between runs.
+/// Remembers its answers between runs. Any number of threads may use it at once.
 class SiteEvidence {
 public:
     explicit SiteEvidence(Workbench& bench);
@@ -40,6 +40,11 @@ private:
         std::vector<Sighting> own;     ///< its joins in its own
     };
 
+    std::optional<Answer> known(const std::string& key);
+    /// `find` gives it if it is not known.
+    template <class Find>
+    Answer answer(const std::string& key, const Find& find);
+
     std::vector<Hearing> hearings_of(const Forest& forest, std::vector<Sighting> across) const;
     std::string key_of(const Hearing& hearing) const;
     GroupEvidence hear(const Hearing& hearing);
@@ -49,6 +54,7 @@ private:
 
     Workbench& bench_;
     Sightings sightings_;
+    std::mutex mutex_;  ///< for the answers
     std::map<std::string, Answer> answers_;
     std::size_t saved_ = 0;  ///< how many of them the store has
 };

@@ -46,12 +46,19 @@ bool share_empty_place(const RangeImage& first, const RangeImage& second, const 
     const Motion motion(pose);
     const Eigen::Vector3f along = (Motion(pose.inverse())(second.viewpoint()) - first.viewpoint()) / kSteps;
     const Eigen::Vector3f across = along.unitOrthogonal() * along.norm(), third = along.normalized().cross(across);
+    constexpr std::size_t kInSlice = (2 * kMostAside + 1) * (2 * kMostAside + 1);
+    std::array<Eigen::Vector3f, kInSlice> places;
+    std::array<Sight, kInSlice> sights{};
     for (int i = kSteps / 4; i <= 3 * kSteps / 4; ++i) {
+        std::size_t count = 0;
         for (int j = -kMostAside; j <= kMostAside; ++j) {
             for (int k = -kMostAside; k <= kMostAside; ++k) {
-                const Eigen::Vector3f place = first.viewpoint() + i * along + j * across + k * third;
-                if (first.clearance(place) > 0 && second.clearance(motion(place)) > 0) return true;
+                places[count++] = first.viewpoint() + i * along + j * across + k * third;
             }
+        }
+        first.look(places.data(), count, sights.data());
+        for (std::size_t k = 0; k < count; ++k) {
+            if (sights[k].clearance() > 0 && second.clearance(motion(places[k])) > 0) return true;
         }
     }
     return false;

@@ -25,7 +25,11 @@ double breadth(const GroupEvidence& evidence) {
 }  // namespace
 
 StepJudge::StepJudge(Workbench& bench, const Priors& priors)
-    : bench_(bench), priors_(priors), evidence_(bench), unjoined_(bench.stations().size()), usual_{kPriorHits} {}
+    : bench_(bench),
+      priors_(priors),
+      evidence_(std::make_shared<SiteEvidence>(bench)),
+      unjoined_(std::make_shared<Forest>(bench.stations().size())),
+      usual_{kPriorHits} {}
 
 bool StepJudge::collect_options() {
     const auto known = static_cast<std::ptrdiff_t>(options_.size());
@@ -47,9 +51,10 @@ bool StepJudge::collect_options() {
                        [&](const Option& option) { return is_hopeful(option); });
 }
 
-void StepJudge::learn_from(const std::map<IndexPair, Step>& taken) {
+void StepJudge::learn_from(const std::map<IndexPair, Step>& taken, const std::optional<IndexPair>& on_trial) {
     usual_ = {kPriorHits};
     for (const auto& entry : taken) {
+        if (entry.first == on_trial) continue;
         usual_.hits += entry.second.evidence.hits;
         usual_.conflicts += entry.second.evidence.conflicts;
         usual_.loose_conflicts += entry.second.evidence.loose_conflicts;
@@ -125,7 +130,7 @@ double StepJudge::lead_among_copies(GroupEvidence a, GroupEvidence b) const {
 }
 
 double StepJudge::score_alone(const Join& join) {
-    return score_of(evidence_.weigh(unjoined_, join));
+    return score_of(evidence_->weigh(*unjoined_, join));
 }
 
 bool StepJudge::is_same_way(const Forest& forest, const Join& a, const Join& b) const {
@@ -183,14 +188,14 @@ Step StepJudge::step_of(const Forest& forest, const Join& join, const GroupEvide
 }
 
 Step StepJudge::weigh(const Forest& forest, const Join& join) {
-    return step_of(forest, join, evidence_.weigh(forest, join));
+    return step_of(forest, join, evidence_->weigh(forest, join));
 }
 
 GroupEvidence StepJudge::evidence_for_rival(const Forest& forest, const Join& join) {
     // Of 742 ways that two sightings put below this, all of them together brought none above -23.
     constexpr double kBeyondHope = -3 * kThreshold;
-    const GroupEvidence glance = evidence_.weigh(forest, join, 2);
-    return score_of(glance) < kBeyondHope ? glance : evidence_.weigh(forest, join);
+    const GroupEvidence glance = evidence_->weigh(forest, join, 2);
+    return score_of(glance) < kBeyondHope ? glance : evidence_->weigh(forest, join);
 }
 
 std::vector<Step> StepJudge::weigh_ways(const Forest& forest, const IndexPair& scans) {
@@ -246,7 +251,7 @@ std::size_t StepJudge::meet_rivals(const Forest& forest, std::vector<Step>& step
             const double as_copies = favour + lead_among_copies(leader.evidence, other.evidence);
             margin = doubt > 0 ? std::min(margin, as_copies) : as_copies;
         }
-        if (margin < kThreshold || rival >= kThreshold) margin += evidence_.contest(forest, leader.join, join);
+        if (margin < kThreshold || rival >= kThreshold) margin += evidence_->contest(forest, leader.join, join);
         if (margin < kThreshold) {
             leader.favour = std::min(leader.favour, favour);
             leader.rivals.insert(margin < leader.margin ? leader.rivals.begin() : leader.rivals.end(), join);
@@ -293,7 +298,7 @@ bool StepJudge::meet_twin_elsewhere(const Forest& forest, Step& step) {
         const auto has_a_say = [&](const Sighting& sighting) {
             return is_other_side(sighting.scans.first) || is_other_side(sighting.scans.second);
         };
-        const std::vector<Sighting> witnesses = evidence_.witnesses(joined, option.join);
+        const std::vector<Sighting> witnesses = evidence_->witnesses(joined, option.join);
         if (std::none_of(witnesses.begin(), witnesses.end(), has_a_say)) continue;
         // It is a twin if the one side takes it about as readily, and the two sides together refute it.
         const Step twin = step_of(forest, option.join, evidence_for_rival(forest, option.join));
@@ -320,7 +325,7 @@ bool StepJudge::meet_twin_elsewhere(const Forest& forest, Step& step) {
         if (!is_same_way(forest, best.join, option.join)) continue;
         // Or, if it was scanned later, about as readily in a way that leaves the step its place.
         const auto leaves_room = [&](const Join& way) {
-            const GroupEvidence evidence = evidence_.weigh(joined, way);
+            const GroupEvidence evidence = evidence_->weigh(joined, way);
             return score_of(evidence) >= kThreshold && stacking_doubt(evidence) == 0;
         };
         if (priors_.comes_first(forest, join, option.join) &&

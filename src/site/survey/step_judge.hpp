@@ -26,6 +26,7 @@ struct Option {
     double sureness;  ///< mostly, how little spoke against it
 };
 
+/// Its copies share the evidence, and each can serve a thread of its own.
 class StepJudge {
 public:
     StepJudge(Workbench& bench, const Priors& priors);
@@ -37,8 +38,8 @@ public:
     /// From now on, a step that lays one scan on another must be proven without those two.
     void expect_twins() { has_twins_ = true; }
     bool has_twins() const { return has_twins_; }
-    /// The steps that were taken show how much change is usual at this site.
-    void learn_from(const std::map<IndexPair, Step>& taken);
+    /// The steps that were taken show how much change is usual at this site. One that is on trial has no say.
+    void learn_from(const std::map<IndexPair, Step>& taken, const std::optional<IndexPair>& on_trial = std::nullopt);
     /// Before those steps are dropped. Wherever their scans belong, they have shown how busy the site is.
     void remember_change() { expected_rate_ = loose_rate(); }
     /// The share of each loose conflict that counts nothing, as more comes and goes here than a pair allows for.
@@ -56,7 +57,7 @@ public:
     bool both_reach(Forest forest, const Join& first, const Join& second, double score);
     bool is_same_way(const Forest& forest, const Join& a, const Join& b) const;
 
-    void save() { evidence_.save(); }
+    void save() { evidence_->save(); }
 
 private:
     /// Of loose conflicts for each hit, in the steps so far. It is never less than in a quiet site.
@@ -99,8 +100,8 @@ private:
 
     Workbench& bench_;
     const Priors& priors_;
-    SiteEvidence evidence_;
-    const Forest unjoined_;
+    std::shared_ptr<SiteEvidence> evidence_;
+    std::shared_ptr<const Forest> unjoined_;
     std::vector<Option> options_;
     std::size_t attempts_seen_ = 0;
     GroupEvidence usual_;

@@ -141,10 +141,9 @@ bool is_hopeless(Workbench& bench, const IndexPair& scans, const Pose& pose) {
     const std::shared_ptr<const View> source = bench.library().view(scans.first);
     const std::shared_ptr<const View> target = bench.library().view(scans.second);
     const float voxel = kSlackVoxels * std::max(source->voxel, target->voxel);
-    return weigh(*source, *target, pose, voxel, kSamples).conflict() > kMostConflict ||
-           lost_floor(*source, observe(*source, *target, pose, voxel, kSamples)) +
-                   lost_floor(*target, observe(*target, *source, pose.inverse(), voxel, kSamples)) >
-               0;
+    const Observations seen(*source, *target, pose, voxel, kSamples);
+    return weigh(*source, *target, pose, voxel, seen).conflict() > kMostConflict ||
+           lost_floor(*source, seen.of_moving) + lost_floor(*target, seen.of_fixed) > 0;
 }
 
 Trial trial_at(const std::vector<Station>& stations, const IndexPair& guest_host, const Pose& into) {

@@ -61,14 +61,15 @@ std::set<IndexPair> Widening::pairs_of(Turn& turn) {
     std::set<std::size_t> done = turn.choice == Choice::kSkipped ? std::set<std::size_t>() : twins(looks_back);
     done.insert(forest_.group(looks_back ? order.front() : *std::max_element(order.begin(), order.end(), smaller)));
     // One that stairs tie to an earlier group is settled with that.
-    for (const Step& step : on_stairs_) {
-        if (turn.choice <= Choice::kLanding) done.insert(forest_.group(order[priors_.opening(forest_, step.join)]));
+    if (turn.choice <= Choice::kLanding) {
+        for (const Step& step : on_stairs_) done.insert(forest_.group(order[priors_.opening(forest_, step.join)]));
     }
     std::set<IndexPair> pairs;
     for (std::size_t place = 0; place < order.size(); ++place) {
         const std::size_t first = order[place];
         const bool opens_group = done.insert(forest_.group(first)).second;
         if (!opens_group && (!goes_back(turn.choice) || !priors_.breaks_walk(forest_, first))) continue;
+        if (goes_back(turn.choice) && priors_.passes_by(forest_, first)) continue;  // so it was at no dead end
         // The way back ends early at a gap, and leads further once that is closed.
         const std::size_t size = size_of_groups(goes_back(turn.choice) ? way_back(place) : std::vector{first});
         if (size < 2 * turn.sizes[first]) continue;
@@ -139,7 +140,7 @@ std::vector<std::size_t> Widening::way_back(std::size_t place) const {
     while (place > 0 && way.size() < kShortest) {
         const std::vector<std::size_t> path = path_to_first(order[place - 1]);
         way.insert(way.end(), path.begin(), path.end());
-        place = priors_.steps_apart({order.front(), way.back()});
+        place = priors_.place_of(way.back());
     }
     way.resize(std::min(way.size(), kLongest));
     return way;

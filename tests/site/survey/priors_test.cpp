@@ -26,13 +26,14 @@ TEST(InSight, OneClearViewIsEnoughAndNoReturnLeavesItToTheOther) {
 }
 
 TEST(InSight, TwoOperatorsDoNotPartTheirScannersButTwoWallsDo) {
-    // Something stands 0.8 away along x, and hides so many degrees around that.
-    const auto blocked = [](float side, double degrees) {
+    // Something stands 0.8 away along x, and hides so many degrees around that. There may be a wall behind it.
+    const auto blocked = [](float side, double degrees, float wall = INFINITY) {
         Station station = station_seeing(5);
         const RangeImage open = station.outline.free_space.value();
         std::vector<float> ranges = open.ranges();
         for (std::size_t pixel = 0; pixel < ranges.size(); ++pixel) {
             const float cosine = side * open.end_of(static_cast<int>(pixel)).normalized().x();
+            if (cosine > 0) ranges[pixel] = std::min(ranges[pixel], wall / cosine);
             if (cosine > std::cos(degrees * kDegree)) ranges[pixel] = 0.8F / cosine;
         }
         station.outline.free_space = RangeImage(Eigen::Vector3f::Zero(), ranges);
@@ -40,6 +41,8 @@ TEST(InSight, TwoOperatorsDoNotPartTheirScannersButTwoWallsDo) {
     };
     EXPECT_TRUE(in_sight(blocked(-1, 20), blocked(1, 20), ahead(3)));
     EXPECT_FALSE(in_sight(blocked(-1, 80), blocked(1, 80), ahead(3)));
+    EXPECT_FALSE(in_sight(blocked(-1, 20, 2.1F), blocked(1, 80), ahead(3)));  // an operator, and a wall
+    EXPECT_FALSE(in_sight(blocked(-1, 80), blocked(1, 20, 2.1F), ahead(3)));
     EXPECT_FALSE(in_sight(blocked(-1, 20), blocked(1, 20), ahead(1.7)));  // one pillar between them
 }
 
@@ -90,6 +93,21 @@ TEST_F(WalkOfFour, ItBreaksAtAStationThatOnlyLaterOnesLeadTo) {
 
     forest_.add({{3, 1}, ahead(12)});
     for (std::size_t scan = 0; scan < 4; ++scan) EXPECT_EQ(priors_.breaks_walk(forest_, scan), scan == 2) << scan;
+}
+
+TEST_F(WalkOfFour, ItPassesByAGroupIfItGoesOnFromJustBeforeThat) {
+    forest_.add({{1, 0}, ahead(4)});
+    EXPECT_FALSE(priors_.passes_by(forest_, 2));  // it may have gone back from 1, and on from there
+    EXPECT_FALSE(priors_.passes_by(forest_, 3));
+
+    Forest on_from_it = forest_;
+    on_from_it.add({{3, 2}, ahead(4)});
+    EXPECT_FALSE(priors_.passes_by(on_from_it, 2));
+
+    forest_.add({{3, 1}, ahead(4)});
+    EXPECT_TRUE(priors_.passes_by(forest_, 2));
+    priors_.trust_order(false);
+    EXPECT_FALSE(priors_.passes_by(forest_, 2));
 }
 
 /// Stations 4 apart along a corridor. One is not joined, and its neighbours are joined past it.
@@ -209,10 +227,11 @@ TEST(Order, ToAndFroShowsOnlyOnceEnoughOfTheSiteIsJoined) {
         }
         return forest;
     };
-    EXPECT_TRUE(priors.is_order_shown(row_at({0, 3, 6, 9, 12, 15, 18, 21})));
+    EXPECT_TRUE(priors.is_order_shown(row_at({0, 3, 6, 9, 12, 15, 18, 21}), 8));
     EXPECT_TRUE(priors.is_a_walk(row_at({0, 3, 6})));
-    EXPECT_FALSE(priors.is_order_shown(row_at({0, 3, 6})));              // too few are joined to tell
-    EXPECT_TRUE(priors.is_order_shown(row_at({0, 20, 40, 43, 46, 2})));  // it comes back once
+    EXPECT_FALSE(priors.is_order_shown(row_at({0, 3, 6, 9, 12}), 8));       // too few are joined to tell
+    EXPECT_TRUE(priors.is_order_shown(row_at({0, 3, 6, 9, 12}), 5));        // but of the first five
+    EXPECT_TRUE(priors.is_order_shown(row_at({0, 20, 40, 43, 46, 2}), 8));  // it comes back once
     EXPECT_FALSE(priors.is_a_walk(row_at({0, 20, 40, 43, 46, 2, 22})));
 }
 
