@@ -13,27 +13,28 @@ class Walk {
 public:
     explicit Walk(const Workbench& bench) : bench_(&bench) {}
 
-    /// Goes on to a scan. Returns the pair that it has to try next; none once one is convincing, or all are tried.
+    /// Goes on to a scan. Returns the pair that it has to try next, if any.
     std::optional<IndexPair> visit(std::size_t scan) {
-        stops_.push_back({scan, Precedents::Scan(bench_->stations()[scan]), scan, Pose::Identity()});
-        Precedents::Recent recent;
-        for (std::size_t back = 0; back < std::min(recent.size(), stops_.size()); ++back) {
-            recent[back] = before(back).kind;
-        }
-        const Precedents::Backs backs = precedents_.likeliest(recent);
+        Stop& stop = stops_.emplace_back(Stop{scan, Precedents::Scan(bench_->stations()[scan]), scan});
+        const Precedents::Backs backs = precedents_.likeliest(recent());
         for (const auto* next = backs.begin(); next != backs.end(); ++next) {
             const std::size_t back = *next;
             if (back >= stops_.size() || bench_->options().steering.forbids(scan, before(back).scan)) continue;
             const IndexPair scans = ordered(scan, before(back).scan);
             const Attempt* attempt = bench_->first_search(scans);
+            if (attempt == nullptr) {
+                const bool waits = next != backs.begin() && may_yet_change();
+                stop.is_open = true;
+                if (stop.kind.back == 0) stop.kind.back = back;  // meanwhile, those after it take it to succeed
+                return waits ? std::nullopt : std::optional(scans);
+            }
             const bool in_turn = std::none_of(next, backs.end(), [&](std::size_t other) { return other < back; });
-            if (attempt != nullptr && !step(*attempt, back, in_turn)) continue;
-            stops_.back().kind.back = back;  // until it is searched, those after it take it to succeed
-            if (attempt == nullptr) return scans;
-            if (in_turn || next != backs.begin()) precedents_.note(recent, back);
-            return std::nullopt;
+            if (stop.kind.back != 0 || !step(*attempt, back, in_turn)) continue;
+            // A room can fit its twin's image in a window. So where the walk is new, the scan meets the others too.
+            if (attempt->alignment.margin >= kAmpleProof || precedents_.is_familiar(recent())) break;
         }
-        misses_ += stops_.size() > 1 ? 1 : 0;
+        if (stop.kind.back != 0) precedents_.note(recent());
+        misses_ += stop.kind.back == 0 && stops_.size() > 1 ? 1 : 0;
         return std::nullopt;
     }
 
@@ -46,10 +47,24 @@ private:
         std::size_t scan;
         Precedents::Scan kind;
         std::size_t origin;  ///< the scan that gives the frame
-        Pose pose;
+        Pose pose = Pose::Identity();
+        bool is_open = false;  ///< its search goes on
     };
 
     const Stop& before(std::size_t back) const { return stops_[stops_.size() - 1 - back]; }
+
+    Precedents::Recent recent() const {
+        Precedents::Recent scans;
+        for (std::size_t back = 0; back < std::min(scans.size(), stops_.size()); ++back)
+            scans[back] = before(back).kind;
+        return scans;
+    }
+
+    /// Whether the steps that lead to the last scan are still open, and so the pairs that it needs.
+    bool may_yet_change() const {
+        const auto steps = static_cast<std::ptrdiff_t>(std::min(stops_.size(), kOrderWindow));
+        return std::any_of(stops_.end() - steps, stops_.end() - 1, [](const Stop& stop) { return stop.is_open; });
+    }
 
     /// Whether the attempt is convincing, and so places the last scan. `in_turn` is whether all nearer ones failed.
     bool step(const Attempt& attempt, std::size_t back, bool in_turn) {
@@ -59,17 +74,18 @@ private:
         if (alignment.verdict != Verdict::kAligned || !alignment.pose) return false;
         const Pose pose = local_pose(stations, scans, *alignment.pose);
         Stop stop = stops_.back();
+        stop.kind.back = back;
         stop.origin = before(back).origin;
         stop.pose = before(back).pose * (stop.scan == scans.first ? pose : pose.inverse());
         const auto shares_spot = [&](const Stop& other) {
             return other.origin == stop.origin &&
                    same_spot(stations[stop.scan], stations[other.scan], other.pose.inverse() * stop.pose) >= kStacked;
         };
-        const auto recent = static_cast<std::ptrdiff_t>(std::min(stops_.size(), kRemembered + 1));
+        const auto remembered = static_cast<std::ptrdiff_t>(std::min(stops_.size(), kRemembered + 1));
         // A twin passes for a neighbour too, but not by so much, unless it is laid on the scan that it is like.
         const bool ample = in_turn && alignment.margin >= kAmpleProof && (back == 1 || !shares_spot(before(back)));
         if (!ample && (!in_sight(stations[scans.first], stations[scans.second], pose) ||
-                       std::any_of(stops_.end() - recent, stops_.end() - 1, shares_spot))) {
+                       std::any_of(stops_.end() - remembered, stops_.end() - 1, shares_spot))) {
             return false;
         }
         stops_.back() = stop;

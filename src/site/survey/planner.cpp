@@ -127,11 +127,12 @@ void join_the_rest(Workbench& bench, Assembly& assembly, Likeness& likeness, boo
         }
         return !in_order && assembly.has_twins() && search_twin_scans(bench, assembly.forest());
     };
-    while (search_more()) assembly.grow();
-    for (int round = 0; round < kMostTwinRounds && assembly.has_twins() && try_twin_places(bench, assembly.forest());
-         ++round) {
-        assembly.grow();
-    }
+    // A twin place can undo a join, and its scan then has its turns.
+    int twin_rounds = 0;
+    const auto meet_twins = [&] {
+        return twin_rounds++ < kMostTwinRounds && assembly.has_twins() && try_twin_places(bench, assembly.forest());
+    };
+    while (search_more() || meet_twins()) assembly.grow();
 }
 
 }  // namespace

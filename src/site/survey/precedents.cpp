@@ -13,10 +13,10 @@ float difference(const Precedents::Scan& a, const Precedents::Scan& b) {
     return sum;
 }
 
-std::vector<std::size_t> backs_between(const Precedents::Recent& scans, std::size_t partner) {
-    std::vector<std::size_t> backs;
-    for (std::size_t k = 1; k < partner; ++k) backs.push_back(scans[k].back);
-    return backs;
+/// Whether the `count` scans before the first found their partners as far back in both.
+bool have_same_steps(const Precedents::Recent& a, const Precedents::Recent& b, std::size_t count) {
+    return std::equal(a.begin() + 1, a.begin() + 1 + count, b.begin() + 1,
+                      [](const auto& first, const auto& second) { return first.back == second.back; });
 }
 
 }  // namespace
@@ -33,22 +33,28 @@ Precedents::Scan::Scan(const Station& station) {
 Precedents::Backs Precedents::likeliest(const Recent& scans) const {
     std::array<float, kOrderWindow + 1> least{};
     least.fill(INFINITY);
+    for (const Recent& precedent : precedents_) {
+        // A station is passed over only if the walk has not gone on through it, as it does up a staircase.
+        const std::size_t back = precedent[0].back;
+        if (!have_same_steps(scans, precedent, back - 1)) continue;
+        least[back] =
+            std::min(least[back], difference(scans[0], precedent[0]) + difference(scans[back], precedent[back]));
+    }
     Backs backs{};
     std::iota(backs.begin(), backs.end(), 1);
-    for (const std::size_t back : backs) {
-        const auto found = pairs_.find(backs_between(scans, back));
-        if (found == pairs_.end()) continue;
-        for (const auto& [scan, partner] : found->second) {
-            least[back] = std::min(least[back], difference(scans[0], scan) + difference(scans[back], partner));
-        }
-    }
     std::sort(backs.begin(), backs.end(),
               [&](std::size_t a, std::size_t b) { return std::pair(least[a], a) < std::pair(least[b], b); });
     return backs;
 }
 
-void Precedents::note(const Recent& scans, std::size_t back) {
-    pairs_[backs_between(scans, back)].emplace_back(scans[0], scans[back]);
+bool Precedents::is_familiar(const Recent& scans) const {
+    return std::any_of(precedents_.begin(), precedents_.end(),
+                       [&](const Recent& precedent) { return have_same_steps(scans, precedent, kOrderWindow - 1); });
+}
+
+void Precedents::note(const Recent& scans) {
+    if (precedents_.size() == kMostKept) precedents_.erase(precedents_.begin());
+    precedents_.push_back(scans);
 }
 
 }  // namespace gravreg::site

@@ -29,16 +29,16 @@ TEST(Precedents, TheNearestStationComesFirstUntilTheWalkShowsOtherwise) {
     Precedents precedents;
     const Precedents::Recent open{seeing(2, 50, 0), seeing(2, 60, 1), seeing(2, 50, 1), seeing(2, 50, 1)};
     EXPECT_EQ(precedents.likeliest(open), (Backs{1, 2, 3}));
-    precedents.note({room(), corridor(1), corridor(1), corridor(1)}, 1);
+    precedents.note({room(1), corridor(1), corridor(1), corridor(1)});
     EXPECT_EQ(precedents.likeliest(open), (Backs{1, 2, 3}));
 }
 
 /// A corridor station, the room on its left, the room on its right, and the corridor again.
 Precedents after_one_round() {
     Precedents precedents;
-    precedents.note({room(), corridor()}, 1);
-    precedents.note({room(), room(1), corridor()}, 2);
-    precedents.note({corridor(), room(2), room(1), corridor()}, 3);
+    precedents.note({room(1), corridor()});
+    precedents.note({room(2), room(1), corridor()});
+    precedents.note({corridor(3), room(2), room(1), corridor()});
     return precedents;
 }
 
@@ -56,11 +56,22 @@ TEST(Precedents, NoStationIsPassedOverThatTheWalkHasGoneOnThrough) {
     EXPECT_EQ(precedents.likeliest({corridor(), room(0), room(0), corridor(3)}), (Backs{1, 2, 3}));
 }
 
+TEST(Precedents, TheWalkIsFamiliarAfterStepsThatItHasTakenBefore) {
+    Precedents precedents = after_one_round();
+    EXPECT_TRUE(precedents.is_familiar({room(), room(2), corridor(1), room(3)}));
+    const Precedents::Recent second_round{room(1), corridor(3), room(2), room(1)};
+    EXPECT_FALSE(precedents.is_familiar(second_round));
+    precedents.note(second_round);
+    EXPECT_TRUE(precedents.is_familiar(second_round));
+}
+
 TEST(Precedents, AStationWithoutSamplesIsLikeAnyOtherSuch) {
     const Precedents::Scan bare{Station()};
+    Precedents::Recent scans{bare, bare, bare, bare};
     Precedents precedents = after_one_round();
-    precedents.note({bare, bare, bare}, 2);
-    EXPECT_EQ(precedents.likeliest({bare, bare, bare, bare}), (Backs{2, 1, 3}));
+    scans[0].back = 2;
+    precedents.note(scans);
+    EXPECT_EQ(precedents.likeliest(scans), (Backs{2, 1, 3}));
 }
 
 }  // namespace
