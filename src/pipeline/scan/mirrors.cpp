@@ -76,14 +76,17 @@ public:
     void find_all() {
         for (const Wall& wall : walls_) {
             if (wall.height_of(Eigen::Vector3f::Zero()) < slack_) continue;
+            const std::vector<Sample*> behind = samples_behind(wall);
             std::vector<Sample*> in_mirrors, through_windows;
-            for (const Opening& opening : openings_of(wall)) {
-                const bool mirror = !is_doorway(wall, opening) && is_mirror(wall, opening);
-                if (mirror) erase(wall, opening);
-                std::vector<Sample*>& list = mirror ? in_mirrors : through_windows;
-                list.insert(list.end(), opening.samples.begin(), opening.samples.end());
+            for (const Opening& opening : openings_of(wall, behind)) {
+                if (is_doorway(wall, opening) || !is_mirror(wall, opening)) continue;
+                erase(wall, opening);
+                in_mirrors.insert(in_mirrors.end(), opening.samples.begin(), opening.samples.end());
             }
             if (!in_mirrors.empty()) mark(wall, in_mirrors);
+            std::sort(in_mirrors.begin(), in_mirrors.end());
+            std::set_difference(behind.begin(), behind.end(), in_mirrors.begin(), in_mirrors.end(),
+                                std::back_inserter(through_windows));
             if (through_windows.empty()) continue;
             const float faint = kMostReflected * density_on(wall);
             if (const std::optional<Wall> pane = find_pane(wall, through_windows, faint)) {
@@ -98,15 +101,43 @@ private:
         std::vector<Sample*> samples;
     };
 
-    std::vector<Opening> openings_of(const Wall& wall) const {
+    /// A window has a lintel, a parapet and curtains around it, and no one plane of those need enclose it.
+    Eigen::AlignedBox3f frame_of(const Wall& wall) const {
+        const float depth = kDeepestPane * slack_;
+        Eigen::AlignedBox3f frame = wall.box;
+        for (const Wall& other : walls_) {
+            const bool is_part = other.normal.dot(wall.normal) > kSameFacingCosine &&
+                                 std::abs(wall.height_of(other.centre)) < depth &&
+                                 other.box.exteriorDistance(wall.box) < depth;
+            if (is_part) frame.extend(other.box);
+        }
+        return frame;
+    }
+
+    bool passes_through(const Wall& wall, const Eigen::AlignedBox3f& box, const Eigen::Vector3f& ray) const {
+        return wall.height_of(ray) <= -slack_ &&
+               box.exteriorDistance(wall.crossing(Eigen::Vector3f::Zero(), ray)) <= slack_;
+    }
+
+    /// Those that are seen through its frame, in their order.
+    std::vector<Sample*> samples_behind(const Wall& wall) const {
+        const Eigen::AlignedBox3f frame = frame_of(wall);
+        std::vector<Sample*> behind;
+        for (Sample& sample : surface_.samples) {
+            if (passes_through(wall, frame, sample.point - scanner_)) behind.push_back(&sample);
+        }
+        return behind;
+    }
+
+    /// In the wall's own plane.
+    std::vector<Opening> openings_of(const Wall& wall, const std::vector<Sample*>& samples) const {
         constexpr int kEmpty = -2, kOpen = -1;
         std::vector<int> owners(kCells, kEmpty);
         std::vector<std::pair<int, Sample*>> behind;
-        for (Sample& sample : surface_.samples) {
-            const Eigen::Vector3f ray = sample.point - scanner_;
-            if (wall.height_of(ray) > -slack_) continue;
-            if (wall.box.exteriorDistance(wall.crossing(Eigen::Vector3f::Zero(), ray)) > slack_) continue;
-            behind.emplace_back(gk_range_pixel(ray.x(), ray.y(), ray.z(), kColumns), &sample);
+        for (Sample* sample : samples) {
+            const Eigen::Vector3f ray = sample->point - scanner_;
+            if (!passes_through(wall, wall.box, ray)) continue;
+            behind.emplace_back(gk_range_pixel(ray.x(), ray.y(), ray.z(), kColumns), sample);
             owners[behind.back().first] = kOpen;
         }
         std::vector<Opening> openings;
@@ -218,13 +249,15 @@ private:
     }
 
     /// Most rays pass a pane, so each patch behind it is an image or not by itself. Some do not show which: they are
-    /// too sparse, or would be images of what the scanner cannot see.
+    /// too sparse, or faint without landing, as images of what the scanner cannot see.
     void mark_behind(const Wall& pane, const std::vector<Sample*>& behind, float faint) {
         const auto is_beyond = [&](const Sample* sample) { return pane.height_of(sample->point - scanner_) < -slack_; };
-        std::vector<int> votes(surface_.patches);
+        std::vector<int> votes(surface_.patches), brightness(surface_.patches);
         for (const Sample* sample : behind) {
             if (!sample->solid || !is_beyond(sample)) continue;
-            votes[sample->patch] += density_at(*sample) < faint ? bears_out(pane, *sample) : -1;
+            const bool is_faint = density_at(*sample) < faint;
+            votes[sample->patch] += is_faint ? bears_out(pane, *sample) : -1;
+            brightness[sample->patch] += is_faint ? -1 : 1;
         }
         std::vector<Sample*> images;
         std::copy_if(behind.begin(), behind.end(), std::back_inserter(images),
@@ -232,7 +265,9 @@ private:
         if (images.empty()) return;
         const std::int8_t number = mark(pane, images);
         for (Sample* sample : behind) {
-            if (sample->reflector != 0 || votes[sample->patch] != 0 || !is_beyond(sample)) continue;
+            // A few samples are faint on any surface, where the frame hides most of their voxels.
+            const bool is_real = votes[sample->patch] < 0 && brightness[sample->patch] > -kLeastLanded;
+            if (sample->reflector != 0 || is_real || !is_beyond(sample)) continue;
             sample->reflector = static_cast<std::int8_t>(-number);
         }
     }

@@ -11,7 +11,7 @@ namespace gravreg {
 namespace {
 
 /// Changes with the layout of anything stored here, or with how it is worked out.
-constexpr std::uint64_t kLayout = 5 + (sizeof(Sample) << 8U) + (sizeof(gk_cell) << 16U) + (sizeof(std::size_t) << 24U);
+constexpr std::uint64_t kLayout = 6 + (sizeof(Sample) << 8U) + (sizeof(gk_cell) << 16U) + (sizeof(std::size_t) << 24U);
 
 /// Four sums side by side, as each step of one waits for the step before.
 std::uint64_t checksum(const void* data, std::size_t size, std::uint64_t sum) {

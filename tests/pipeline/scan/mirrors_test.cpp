@@ -60,8 +60,9 @@ TEST(Mirrors, DoNotConflictWithTheRoomBehindThem) {
     EXPECT_LT(conflicts.of_moving.size() + conflicts.of_fixed.size(), 10U);
 }
 
-/// One ray in ten through the opening is reflected at x = `pane`. The others go on to a far wall.
-std::unique_ptr<Scan> scan_with_window(double pane, const Box& box = kCupboard) {
+/// One ray in ten through the opening is reflected at x = `pane`. The others go on to a far wall. The lintel,
+/// the parapet and a curtain on either side each stand out by a `step` more than the last.
+std::unique_ptr<Scan> scan_with_window(double pane, const Box& box = kCupboard, double step = 0) {
     const Place scanner{4, 2, 1.5};
     const Xyz inside = Room{6, {box}}.scan(scanner[0], scanner[1], 0.2);
     Box turned = box;
@@ -75,14 +76,15 @@ std::unique_ptr<Scan> scan_with_window(double pane, const Box& box = kCupboard) 
         const double x = inside[i] + scanner[0], y = inside[i + 1] + scanner[1], z = inside[i + 2] + scanner[2];
         const bool in_window = x > 5.999 && y > 1 && y < 4.5 && z > 1 && z < 2.2;
         const double* point = !in_window ? &inside[i] : random() % 10 == 0 ? &image[i] : &outside[i];
-        xyz.insert(xyz.end(), point, point + 3);
+        const int steps = x < 5.999 || in_window ? 0 : y <= 1 ? 3 : y >= 4.5 ? 2 : z <= 1 ? 1 : 0;
+        for (int k = 0; k < 3; ++k) xyz.push_back(point[k] * (1 - steps * step / (6 - scanner[0])));
     }
     return prepared(xyz, Pose(Eigen::Translation3d(scanner[0], scanner[1], scanner[2])));
 }
 
-TEST(Windows, TheImageIsMarkedHoweverDeepThePaneLiesAndWhatIsOutsideIsNot) {
-    for (const double pane : {6.0, 6.25}) {
-        const auto scan = scan_with_window(pane);
+TEST(Windows, TheImageIsMarkedHoweverDeepThePaneAndItsFrameLieAndWhatIsOutsideIsNot) {
+    for (const auto& [pane, step] : {std::pair(6.0, 0.0), std::pair(6.25, 0.0), std::pair(6.1, 0.12)}) {
+        const auto scan = scan_with_window(pane, kCupboard, step);
         int image = 0, marked = 0, wrongly = 0;
         for (const Sample& sample : scan->model().samples()) {
             const double x = (scan->file_from_local() * sample.point.cast<double>()).x();
