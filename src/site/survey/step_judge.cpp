@@ -320,16 +320,20 @@ bool StepJudge::meet_twin_elsewhere(const Forest& forest, Step& step) {
         const double odds = walk + (shares_spot ? kSameSpotCost : 0);
         const double margin = lead + odds;
         if (margin >= kThreshold) continue;
-        // Nor is it one if its two groups would rather join in another way.
+        // Nor is it one if its two groups would clearly rather join in another way. If they only lean to that, this
+        // step would settle it for them, and two twins could end in each other's places.
         const Step best = best_step(forest, scans);
-        if (!is_same_way(forest, best.join, option.join)) continue;
+        std::vector<Join> ways = best.rivals;
+        ways.push_back(best.join);
+        const auto is_it = [&](const Join& way) { return is_same_way(forest, way, option.join); };
+        const auto others_end = std::remove_if(ways.begin(), ways.end(), is_it);
+        if (others_end == ways.end()) continue;
         // Or, if it was scanned later, about as readily in a way that leaves the step its place.
         const auto leaves_room = [&](const Join& way) {
             const GroupEvidence evidence = evidence_->weigh(joined, way);
             return score_of(evidence) >= kThreshold && stacking_doubt(evidence) == 0;
         };
-        if (priors_.comes_first(forest, join, option.join) &&
-            std::any_of(best.rivals.begin(), best.rivals.end(), leaves_room)) {
+        if (priors_.comes_first(forest, join, option.join) && std::any_of(ways.begin(), others_end, leaves_room)) {
             continue;
         }
         step.margin = margin;
