@@ -16,7 +16,6 @@ constexpr std::size_t kScreenedSamples = 800;
 constexpr std::size_t kFinalists = 5;
 constexpr std::size_t kMostRanked = 12;
 constexpr int kMostUpsets = 3;
-constexpr float kGivenReachVoxels = 24;  // a pose further off than this is another one altogether
 
 /// The best few. Those that tie with the best go on as well, since along a tunnel a few samples cannot tell shifts
 /// apart; and so do a few that nothing speaks against, since a small overlap shows poorly on a few samples.
@@ -136,7 +135,7 @@ void CandidateSet::add(const std::vector<Proposal>& proposals) {
 }
 
 void CandidateSet::impose(const Pose& given) {
-    impose(Proposal{{{given, kGivenReachVoxels * pair_.voxel, Source::kGiven}}, nullptr});
+    impose(Proposal{{{given, judge::kGivenReachVoxels * pair_.voxel, Source::kGiven}}, nullptr});
 }
 
 void CandidateSet::impose(const Proposal& proposal) {

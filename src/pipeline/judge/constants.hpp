@@ -58,6 +58,8 @@ constexpr float kContestGain = 8;
 /// Voxels. Poses nearer than this are one. Up to kBasinVoxels they are too, unless the score dips between them.
 constexpr float kDistinctVoxels = 4;
 constexpr float kBasinVoxels = 10;
+/// How far a given pose is drawn. One that is further off is another pose altogether.
+constexpr float kGivenReachVoxels = 24;
 /// Of the samples that land. A pose may have slipped if, in some direction, this many more lie just off than land.
 constexpr float kSlippedShare = 0.02F;
 /// Log odds by which a pose must beat every rival to be trusted.

@@ -20,6 +20,7 @@ struct Repeat {
     std::size_t scan;  ///< that it moves there
 };
 
+/// A pose that is off by less than a fit reaches has only slipped. Applied to any scan, it would slip back.
 std::vector<Repeat> repeats_of(const Workbench& bench, const Forest& forest) {
     std::vector<Repeat> repeats;
     for (const auto& [trial, alignment] : bench.attempts()) {
@@ -27,7 +28,8 @@ std::vector<Repeat> repeats_of(const Workbench& bench, const Forest& forest) {
         if (trial.task.given || forest.apart(trial.scans)) continue;
         for (const Candidate& candidate : alignment.candidates) {
             const Pose pose = local_pose(bench.stations(), trial.scans, candidate.pose);
-            if (!candidate.plausible || !forest.contradicts(bench.stations(), trial.scans, pose)) continue;
+            const double apart = voxels_apart(bench.stations(), trial.scans, pose, forest.between(trial.scans));
+            if (!candidate.plausible || apart < judge::kGivenReachVoxels) continue;
             const Pose motion = forest.pose(target) * pose * forest.pose(source).inverse();
             repeats.push_back({motion, source});
             repeats.push_back({motion.inverse(), target});
