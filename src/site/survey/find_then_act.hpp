@@ -1,7 +1,8 @@
 // A loop whose turns are slow to decide, and seldom change anything.
 #pragma once
 
-#include <optional>
+#include <algorithm>
+#include <deque>
 #include <vector>
 
 #include "base/parallel.hpp"
@@ -14,10 +15,11 @@ template <class Item, class Find, class Act>
 void find_then_act(const std::vector<Item>& items, int threads, const Find& find, const Act& act) {
     constexpr std::size_t kMostAhead = 24;  // bounds what a change wastes
     for (std::size_t next = 0; next < items.size();) {
-        std::vector<std::optional<decltype(find(items[0]))>> found(std::min(kMostAhead, items.size() - next));
+        // Threads could not share a vector of bools.
+        std::deque<decltype(find(items[0]))> found(std::min(kMostAhead, items.size() - next));
         parallel_for(found.size(), threads, 1, [&](std::size_t i) { found[i] = find(items[next + i]); });
         for (const auto& result : found) {
-            if (act(items[next++], *result)) break;
+            if (act(items[next++], result)) break;
         }
     }
 }
