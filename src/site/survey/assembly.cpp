@@ -33,6 +33,7 @@ void Assembly::reverse_order() {
 }
 
 void Assembly::trust_order() {
+    if (priors_.order_holds()) return;
     is_settled_ = false;
     priors_.trust_order(true);
     undone_.clear();

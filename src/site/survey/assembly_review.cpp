@@ -129,22 +129,22 @@ bool Assembly::undo_doubtful_joins(std::size_t stretch) {
     }
     bool any = false;
     const auto review_of = [&](const IndexPair& scans) { return review(scans); };
-    find_then_act(joins, bench_.options().settings.threads, review_of,
-                  [&](const IndexPair& scans, const Review& found) {
-                      if (found.more_exact) {
-                          take_out(scans);
-                          take(*found.more_exact);
-                      }
-                      if (found.stands) return found.more_exact.has_value();
-                      if (!has_twins() && found.shows_twins) {
-                          start_again_among_twins();
-                      } else {
-                          // The rival closes a loop, and speaks against every join along it alike.
-                          const IndexPair weakest = weakest_join(found.rival, scans).value_or(scans);
-                          undo(weakest != scans && !review(weakest).stands ? weakest : scans);
-                      }
-                      return any = true;
-                  });
+    const auto act = [&](const IndexPair& scans, const Review& found) {
+        if (found.more_exact) {
+            take_out(scans);
+            take(*found.more_exact);
+        }
+        if (found.stands) return found.more_exact.has_value();
+        if (!has_twins() && found.shows_twins) {
+            start_again_among_twins();
+        } else {
+            // The rival closes a loop, and speaks against every join along it alike.
+            const IndexPair weakest = weakest_join(found.rival, scans).value_or(scans);
+            undo(weakest != scans && !review(weakest).stands ? weakest : scans);
+        }
+        return any = true;
+    };
+    find_then_act(joins, bench_.options().settings.threads, review_of, act);
     return any;
 }
 

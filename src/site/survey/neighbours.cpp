@@ -111,15 +111,8 @@ void walk_on(Workbench& bench, const std::vector<std::size_t>& order, Walk& walk
     }
 }
 
-std::size_t misses_of(Workbench& bench, const std::vector<std::size_t>& order) {
-    Walk walk(bench);
-    walk_on(bench, order, walk);
-    return walk.misses();
-}
-
 /// It searches only until that is ruled out.
-bool misses_fewer_backwards(Workbench& bench, const std::vector<std::size_t>& order) {
-    const std::size_t misses = misses_of(bench, order);
+bool misses_fewer_backwards(Workbench& bench, const std::vector<std::size_t>& order, std::size_t misses) {
     std::vector<std::size_t> reversed;
     Walk walk(bench);
     for (auto scan = order.rbegin(); scan != order.rend() && walk.misses() < misses; ++scan) {
@@ -131,18 +124,21 @@ bool misses_fewer_backwards(Workbench& bench, const std::vector<std::size_t>& or
 
 }  // namespace
 
-void search_neighbours(Workbench& bench, const std::vector<std::size_t>& order) {
-    misses_of(bench, order);
+std::size_t search_neighbours(Workbench& bench, const std::vector<std::size_t>& order) {
+    Walk walk(bench);
+    walk_on(bench, order, walk);
+    return walk.misses();
 }
 
-bool runs_backwards(Workbench& bench, const std::vector<std::size_t>& order) {
+bool runs_backwards(Workbench& bench, const std::vector<std::size_t>& order, std::size_t misses) {
     // Backwards, at least one station of each round has its partner after it, and a round is at most the window.
-    if (order.size() < kFewestForOrder || 2 * kOrderWindow * misses_of(bench, order) < order.size()) return false;
+    if (order.size() < kFewestForOrder || 2 * kOrderWindow * misses < order.size()) return false;
     // Of a large site, the last scans are still at hand, and mostly rule it out.
-    if (order.size() > kScansAtHand && !misses_fewer_backwards(bench, {order.end() - kScansAtHand, order.end()})) {
-        return false;
+    if (order.size() > kScansAtHand) {
+        const std::vector<std::size_t> last(order.end() - kScansAtHand, order.end());
+        if (!misses_fewer_backwards(bench, last, search_neighbours(bench, last))) return false;
     }
-    return misses_fewer_backwards(bench, order);
+    return misses_fewer_backwards(bench, order, misses);
 }
 
 void open_and_search_neighbours(Workbench& bench) {

@@ -82,8 +82,8 @@ bool look_closer_at_joins(Workbench& bench, const Assembly& assembly) {
 
 /// Returns whether the joins of neighbours bear the order out.
 bool follow_order(Workbench& bench, Assembly& assembly) {
-    search_neighbours(bench, assembly.priors().order());
-    if (runs_backwards(bench, assembly.priors().order())) assembly.reverse_order();
+    const std::size_t misses = search_neighbours(bench, assembly.priors().order());
+    if (runs_backwards(bench, assembly.priors().order(), misses)) assembly.reverse_order();
     assembly.follow_walk();
     assembly.grow();
     return assembly.is_order_shown();
@@ -181,7 +181,7 @@ std::unique_ptr<Assembly> assemble_site(Workbench& bench, const std::vector<Inde
         return assembly;
     }
     if (follow_order(bench, *assembly)) {
-        if (!priors.order_holds()) assembly->trust_order();
+        assembly->trust_order();
         if (!assembly->is_complete()) assembly->grow();
         challenge_short_walk(bench, *assembly, likeness);
         join_the_rest(bench, *assembly, likeness, true);

@@ -173,21 +173,22 @@ GroupEvidence SiteEvidence::weigh(const Forest& forest, const Join& join, std::s
     const auto take = [&](std::size_t i, const Answer& values) {
         parts[i] = {values[0], values[1], values[2], values[3], 0, values[4]};
     };
+    std::vector<std::string> keys;
     std::vector<std::size_t> open;
     for (std::size_t i = 0; i < hearings.size(); ++i) {
-        if (const std::optional<Answer> values = known(key_of(hearings[i]))) {
+        if (const std::optional<Answer> values = known(keys.emplace_back(key_of(hearings[i])))) {
             take(i, *values);
         } else {
             open.push_back(i);
         }
     }
     parallel_for(open.size(), bench_.options().settings.threads, 1, [&](std::size_t k) {
-        const Hearing& hearing = hearings[open[k]];
+        const std::size_t i = open[k];
         const auto find = [&] {
-            const GroupEvidence part = hear(hearing);
+            const GroupEvidence part = hear(hearings[i]);
             return Answer{part.hits, part.conflicts, part.fixed_conflicts, part.loose_conflicts, part.hits_apart};
         };
-        take(open[k], answer(key_of(hearing), find));
+        take(i, answer(keys[i], find));
     });
     return sum_of(std::move(parts));
 }

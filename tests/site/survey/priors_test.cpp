@@ -229,6 +229,7 @@ TEST(Order, ToAndFroShowsOnlyOnceEnoughOfTheSiteIsJoined) {
     };
     EXPECT_TRUE(priors.is_order_shown(row_at({0, 3, 6, 9, 12, 15, 18, 21}), 8));
     EXPECT_TRUE(priors.is_a_walk(row_at({0, 3, 6})));
+    EXPECT_FALSE(priors.is_order_shown(row_at({0, 3, 6}), 8));
     EXPECT_FALSE(priors.is_order_shown(row_at({0, 3, 6, 9, 12}), 8));       // too few are joined to tell
     EXPECT_TRUE(priors.is_order_shown(row_at({0, 3, 6, 9, 12}), 5));        // but of the first five
     EXPECT_TRUE(priors.is_order_shown(row_at({0, 20, 40, 43, 46, 2}), 8));  // it comes back once
