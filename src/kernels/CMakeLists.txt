@@ -8,6 +8,8 @@ add_library(gravreg_kernels STATIC
     voxel_grid.c
     voxel_sort.c
 )
+# Otherwise GCC does not clamp floats in vectors.
+set_source_files_properties(point_index.c PROPERTIES COMPILE_OPTIONS -fno-trapping-math)
 gravreg_add_lane_sources(gravreg_kernels
     lanes/descriptor_search.c
     lanes/fpfh.c

@@ -1,5 +1,6 @@
 #include "kernels/point_index.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -7,22 +8,18 @@
 
 enum { STEP = 128 };
 
-typedef float quad __attribute__((vector_size(16)));
-typedef int32_t quad_int __attribute__((vector_size(16)));
-
-static quad choose(quad_int mask, quad a, float b) {
-    return (quad)((mask & (quad_int)a) | (~mask & (quad_int)(quad){b, b, b, b}));
-}
-
-/* As gk_bucket_number gives them, for all three axes at once. */
-static uint64_t key_of(const gk_index* index, const float* point) {
-    const float limit = GK_BUCKET_LIMIT;
-    quad scaled = (quad){point[0], point[1], point[2], 0} * index->inverse_size;
-    scaled = choose(scaled > -limit, scaled, -limit);
-    scaled = choose(scaled < limit, scaled, limit);
-    quad_int whole = __builtin_convertvector(scaled, quad_int);
-    whole += (scaled < __builtin_convertvector(whole, quad)) + GK_BUCKET_ZERO;
-    return gk_bucket_key(whole[0], whole[1], whole[2]);
+/* One loop for each axis, which the compiler does in vectors. */
+static void find_keys(const gk_index* restrict index, const float* restrict xyz, size_t count,
+                      uint64_t* restrict keys) {
+    float coordinates[3][STEP];
+    int32_t numbers[3][STEP];
+    for (size_t i = 0; i < count; ++i) {
+        for (int axis = 0; axis < 3; ++axis) coordinates[axis][i] = xyz[3 * i + axis];
+    }
+    for (int axis = 0; axis < 3; ++axis) {
+        for (size_t i = 0; i < count; ++i) numbers[axis][i] = gk_bucket_number(index, axis, coordinates[axis][i]);
+    }
+    for (size_t i = 0; i < count; ++i) keys[i] = gk_bucket_key(numbers[0][i], numbers[1][i], numbers[2][i]);
 }
 
 static bool resize_slots(gk_index* index, int bits) {
@@ -40,87 +37,119 @@ static bool resize_slots(gk_index* index, int bits) {
     return true;
 }
 
-/* Numbers the buckets as they appear, which keeps the input's locality. Leaves each point's bucket in `numbers`, and
-   each bucket's number in its `first`. Returns how many there are, or SIZE_MAX without memory. */
-static size_t count_buckets(gk_index* index, const float* xyz, uint32_t* numbers) {
-    size_t buckets = 0;
+/* Neighbours in the input that share a bucket. */
+typedef struct {
+    uint32_t bucket; /* its number */
+    uint32_t end;
+} run;
+
+typedef struct {
+    run* runs;
+    size_t run_count, buckets;
+} census;
+
+/* Numbers the buckets as they appear, which keeps the input's locality, and leaves each one's number in its `first`. */
+static bool count_buckets(gk_index* index, const float* xyz, census* found) {
     for (size_t first = 0; first < index->count; first += STEP) {
         const size_t step = index->count - first < STEP ? index->count - first : STEP;
         /* Most look-ups are of empty buckets, and a table a third full ends those quickly. */
-        while (3 * buckets + step >= (size_t)1 << index->slot_bits) {
-            if (!resize_slots(index, index->slot_bits + 1)) return SIZE_MAX;
+        while (3 * found->buckets + step >= (size_t)1 << index->slot_bits) {
+            if (!resize_slots(index, index->slot_bits + 1)) return false;
         }
         uint64_t keys[STEP];
-        for (size_t i = 0; i < step; ++i) {
-            keys[i] = key_of(index, xyz + 3 * (first + i));
-            __builtin_prefetch(&index->slots[gk_home_slot(index, keys[i])]);
+        find_keys(index, xyz + 3 * first, step, keys);
+        uint32_t starts[STEP + 1] = {0};
+        size_t runs = 1;
+        for (uint32_t i = 1; i < step; ++i) {
+            starts[runs] = i;
+            runs += keys[i] != keys[i - 1];
         }
-        for (size_t i = 0; i < step; ++i) {
-            gk_bucket* bucket = gk_find_bucket(index, keys[i]);
-            if (!bucket->count) *bucket = (gk_bucket){keys[i], (uint32_t)buckets++, 0};
-            ++bucket->count;
-            numbers[first + i] = bucket->first;
+        starts[runs] = (uint32_t)step;
+        for (size_t r = 0; r < runs; ++r) __builtin_prefetch(&index->slots[gk_home_slot(index, keys[starts[r]])]);
+        for (size_t r = 0; r < runs; ++r) {
+            gk_bucket* bucket = gk_find_bucket(index, keys[starts[r]]);
+            const uint32_t fresh = bucket->count == 0, number = bucket->first + fresh * (uint32_t)found->buckets;
+            *bucket = (gk_bucket){keys[starts[r]], number, bucket->count + starts[r + 1] - starts[r]};
+            found->buckets += fresh;
+            found->runs[found->run_count++] = (run){number, (uint32_t)first + starts[r + 1]};
         }
     }
-    return buckets;
+    return true;
 }
 
-static void place_points(gk_index* index, const float* xyz, const uint32_t* numbers, uint32_t* places, size_t buckets) {
-    const size_t slot_count = (size_t)1 << index->slot_bits;
-    for (size_t s = 0; s < slot_count; ++s) {
-        if (index->slots[s].count) places[index->slots[s].first + 1] = index->slots[s].count;
+static void copy_points(gk_index* index, const float* xyz, uint32_t first, uint32_t count, uint32_t place) {
+    float* restrict x = index->x + place, * restrict y = index->y + place, * restrict z = index->z + place;
+    uint32_t* restrict id = index->id + place;
+    xyz += 3 * (size_t)first;
+    for (size_t i = 0; i < count; ++i) {
+        x[i] = xyz[3 * i];
+        y[i] = xyz[3 * i + 1];
+        z[i] = xyz[3 * i + 2];
+        id[i] = first + (uint32_t)i;
     }
-    for (size_t b = 0; b < buckets; ++b) places[b + 1] += places[b];
-    for (size_t s = 0; s < slot_count; ++s) index->slots[s].first = places[index->slots[s].first];
-    for (size_t i = 0; i < index->count; ++i) {
-        const uint32_t place = places[numbers[i]]++;
-        index->x[place] = xyz[3 * i];
-        index->y[place] = xyz[3 * i + 1];
-        index->z[place] = xyz[3 * i + 2];
-        index->id[place] = (uint32_t)i;
+}
+
+/* `places` has a zero for each bucket, and two more. */
+static void place_points(gk_index* index, const float* xyz, const census* found, uint32_t* places) {
+    gk_bucket *const slots = index->slots, *const end = slots + ((size_t)1 << index->slot_bits);
+    for (const gk_bucket* slot = slots; slot < end; ++slot) places[slot->first + 1] += slot->count;
+    for (size_t b = 0; b < found->buckets; ++b) places[b + 1] += places[b];
+    for (gk_bucket* slot = slots; slot < end; ++slot) slot->first = places[slot->first];
+    /* Runs that stay neighbours are copied as one. */
+    uint32_t first = 0, count = 0, place = 0;
+    for (const run* next = found->runs; next < found->runs + found->run_count; ++next) {
+        if (places[next->bucket] != place + count) {
+            copy_points(index, xyz, first, count, place);
+            first += count;
+            count = 0;
+            place = places[next->bucket];
+        }
+        places[next->bucket] += next->end - first - count;
+        count = next->end - first;
     }
+    copy_points(index, xyz, first, count, place);
     for (size_t i = index->count; i < index->count + GRB_LANES; ++i) {
-        index->x[i] = index->y[i] = index->z[i] = 0;
+        index->x[i] = index->y[i] = index->z[i] = INFINITY;
         index->id[i] = 0;
     }
 }
 
 static bool mark_buckets(gk_index* index) {
-    enum { MORE_BITS = 3 }; /* at most one mark in 24 is set */
-    const uint32_t mask = 2 * GK_BUCKET_ZERO - 1;
-    index->mark_bits = index->slot_bits < 32 - MORE_BITS ? index->slot_bits + MORE_BITS : 32;
-    index->marks = calloc((size_t)1 << (index->mark_bits - 5), sizeof *index->marks);
+    enum { MORE_BITS = 2 }; /* at most one bit in 12 is set */
+    index->mark_bits = index->slot_bits + MORE_BITS;
+    index->marks = calloc((size_t)1 << index->mark_bits, 1);
     if (!index->marks) return false;
     for (size_t s = 0; s < (size_t)1 << index->slot_bits; ++s) {
-        const uint64_t key = index->slots[s].key;
-        const uint32_t mark = GK_MARK(index, (uint32_t)key & mask, (uint32_t)(key >> 21) & mask, (uint32_t)(key >> 42));
-        index->marks[mark / 32] |= (uint32_t)(index->slots[s].count != 0) << mark % 32;
+        const gk_bucket bucket = index->slots[s];
+        for (unsigned corner = 0; corner < 8 && bucket.count; ++corner) {
+            *gk_mark(index, bucket.key - gk_corner_step(corner)) |= (uint8_t)(1u << corner);
+        }
     }
     return true;
 }
 
-bool gk_index_build(gk_index* index, const float* xyz, size_t count, float bucket_size) {
+bool gk_index_build(gk_index* index, const float* xyz, size_t count, float bucket_size, const float corner[3]) {
     *index = (gk_index){.count = count, .size = bucket_size, .inverse_size = 1 / bucket_size};
     if (count > INT32_MAX) return false;
+    for (int axis = 0; axis < 3; ++axis) index->shift[axis] = corner[axis] / bucket_size;
     const size_t padded = count + GRB_LANES;
     int bits = 4;
     while ((size_t)8 << bits < count) ++bits;
     index->x = grb_allocate(4 * padded * sizeof(float));
-    uint32_t* numbers = grb_allocate(count * sizeof *numbers);
-    const size_t buckets =
-        index->x && numbers && resize_slots(index, bits) ? count_buckets(index, xyz, numbers) : SIZE_MAX;
-    uint32_t* places = buckets == SIZE_MAX ? NULL : calloc(buckets + 1, sizeof *places);
+    census found = {.runs = malloc(padded * sizeof(run))}; /* mostly never touched */
+    const bool counted = index->x && found.runs && resize_slots(index, bits) && count_buckets(index, xyz, &found);
+    uint32_t* places = counted ? calloc(found.buckets + 2, sizeof *places) : NULL;
     const bool built = places != NULL && mark_buckets(index);
     if (built) {
         index->y = index->x + padded;
         index->z = index->y + padded;
         index->id = (uint32_t*)(index->z + padded);
-        place_points(index, xyz, numbers, places, buckets);
+        place_points(index, xyz, &found, places);
     } else {
         gk_index_release(index);
     }
     free(places);
-    free(numbers);
+    free(found.runs);
     return built;
 }
 
@@ -132,6 +161,5 @@ void gk_index_release(gk_index* index) {
 }
 
 size_t gk_index_bytes(const gk_index* index) {
-    return 4 * index->count * sizeof(float) + (sizeof(gk_bucket) << index->slot_bits) +
-           ((size_t)1 << index->mark_bits) / 8;
+    return 4 * index->count * sizeof(float) + (sizeof(gk_bucket) << index->slot_bits) + ((size_t)1 << index->mark_bits);
 }

@@ -111,8 +111,8 @@ inline Descriptors random_descriptors(std::size_t count, std::uint64_t seed) {
 
 class Index {
 public:
-    Index(const Cloud& cloud, float bucket) {
-        EXPECT_TRUE(gk_index_build(&index_, packed(cloud), cloud.size(), bucket));
+    Index(const Cloud& cloud, float bucket, const Point& corner = {0.013F, -0.2F, 0}) {
+        EXPECT_TRUE(gk_index_build(&index_, packed(cloud), cloud.size(), bucket, corner.data()));
     }
     ~Index() { gk_index_release(&index_); }
     Index(const Index&) = delete;

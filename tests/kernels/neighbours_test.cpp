@@ -44,19 +44,42 @@ void expect_brute_force(const Cloud& cloud, const Cloud& queries, float bucket, 
     }
 }
 
-TEST(PointIndex, HoldsEachPointOnceInItsBucket) {
-    const Cloud cloud = filled_cube(5000, 10, 1);  // enough buckets to grow the table
-    const Index index(cloud, 0.7F);
+void expect_each_point_once_in_its_bucket(const Cloud& cloud, const Index& index) {
     Numbers seen(cloud.size());
     for (std::uint32_t place = 0; place < cloud.size(); ++place) {
         const Point point{index->x[place], index->y[place], index->z[place]};
         ASSERT_EQ(point, cloud.at(index->id[place]));
         ASSERT_EQ(++seen[index->id[place]], 1U);
-        const auto number = [&](int axis) { return gk_bucket_number(index.get(), point[axis]); };
+        const auto number = [&](int axis) { return gk_bucket_number(index.get(), axis, point[axis]); };
         const gk_bucket* bucket = gk_find_bucket(index.get(), gk_bucket_key(number(0), number(1), number(2)));
         ASSERT_TRUE(place >= bucket->first && place < bucket->first + bucket->count);
         ASSERT_TRUE(place == bucket->first || index->id[place - 1] < index->id[place]);
     }
+}
+
+TEST(PointIndex, HoldsEachPointOnceInItsBucket) {
+    Cloud cloud = filled_cube(5000, 10, 1);  // enough buckets to grow the table
+    expect_each_point_once_in_its_bucket(cloud, Index(cloud, 0.7F));
+    // Now in runs, which come back to their buckets.
+    std::sort(cloud.begin(), cloud.end());
+    expect_each_point_once_in_its_bucket(cloud, Index(cloud, 15));
+}
+
+TEST(PointIndex, KeepsTheOrderOfPointsThatComeBucketByBucket) {
+    Cloud cloud = filled_cube(2000, 3, 1);
+    const Point corner{0.3F, 0.5F, -0.25F};
+    const auto cell = [&](const Point& point) {
+        return Point{std::floor(point[0] - corner[0]), std::floor(point[1] - corner[1]),
+                     std::floor(point[2] - corner[2])};
+    };
+    std::sort(cloud.begin(), cloud.end(), [&](const Point& a, const Point& b) { return cell(a) < cell(b); });
+    const Index index(cloud, 1, corner);
+    expect_each_point_once_in_its_bucket(cloud, index);
+    for (std::uint32_t place = 0; place < cloud.size(); ++place) ASSERT_EQ(index->id[place], place);
+}
+
+TEST(Neighbours, MatchBruteForceInBucketsOfThousands) {
+    expect_brute_force(filled_cube(20000, 1, 2), filled_cube(70, 1.4, 3), 1.5F, 0.05F);
 }
 
 TEST(Neighbours, MatchBruteForceAtAnyRatioOfRadiusToBucket) {

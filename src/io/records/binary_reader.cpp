@@ -70,8 +70,13 @@ void BinaryReader::deliver(std::uint8_t* records, std::size_t count, Content con
         for (const Field& field : axes_) swap_bytes(field, records, record_size, count);
     }
     scratch.xyz.resize(3 * batch_points());
-    load_triples(axes_, records, record_size, count, scratch.xyz.data());
-    sink({scratch.xyz.data(), content == Content::kRecords ? records : nullptr, count});
+    constexpr std::size_t kInNearestCache = 512;
+    const std::size_t piece = content == Content::kRecords ? count : kInNearestCache;
+    for (std::size_t done = 0; done < count; done += piece, records += piece * record_size) {
+        const std::size_t size = std::min(piece, count - done);
+        load_triples(axes_, records, record_size, size, scratch.xyz.data());
+        sink({scratch.xyz.data(), content == Content::kRecords ? records : nullptr, size});
+    }
 }
 
 void check_record_count(const InputFile& file, const ScanDescription& description, std::uint64_t begin,

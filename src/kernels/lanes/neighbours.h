@@ -32,8 +32,8 @@ typedef struct {
 static inline bucket_walk walk_buckets(const gk_index* index, const float low[3], const float high[3], float radius) {
     bucket_walk walk = {.index = index};
     for (int axis = 0; axis < 3; ++axis) {
-        walk.at[axis] = walk.low[axis] = gk_bucket_number(index, low[axis] - radius);
-        walk.high[axis] = gk_bucket_number(index, high[axis] + radius);
+        walk.at[axis] = walk.low[axis] = gk_bucket_number(index, axis, low[axis] - radius);
+        walk.high[axis] = gk_bucket_number(index, axis, high[axis] + radius);
     }
     return walk;
 }

@@ -26,9 +26,14 @@ inline void require_memory(bool done) {
 
 class PointIndex {
 public:
-    /// For a cloud that is thinned on this voxel size.
-    PointIndex(const Points& points, float voxel, bool portable) : kernels_(gk_select_kernels(portable)) {
-        require_memory(gk_index_build(&index_, packed(points), points.size(), kBucketVoxels * voxel));
+    /// A search within two voxels then touches at most eight buckets.
+    static constexpr float kBucketVoxels = 4;
+
+    /// For a cloud that is thinned on this voxel size. `corner` is that of any bucket.
+    PointIndex(const Points& points, float voxel, bool portable,
+               const Eigen::Vector3f& corner = Eigen::Vector3f::Zero())
+        : kernels_(gk_select_kernels(portable)) {
+        require_memory(gk_index_build(&index_, packed(points), points.size(), kBucketVoxels * voxel, corner.data()));
     }
     ~PointIndex() { gk_index_release(&index_); }
     PointIndex(const PointIndex&) = delete;
@@ -49,9 +54,6 @@ public:
     }
 
 private:
-    /// A search within two voxels then touches at most eight buckets.
-    static constexpr float kBucketVoxels = 4;
-
     const gk_kernels* kernels_;
     gk_index index_{};
 };

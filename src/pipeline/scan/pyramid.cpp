@@ -261,7 +261,12 @@ const Eigen::Vector3f& Pyramid::point_on_surface(const Level& level, std::uint32
 void Pyramid::build_indices(bool portable, int threads) {
     parallel_for(levels_.size() - surface_, threads, 1, [&](std::size_t k) {
         Level& level = levels_[surface_ + k];
-        level.index = std::make_unique<PointIndex>(level.points, level.voxel, portable);
+        // Buckets that are cells of a coarser grid hold runs of the Morton order.
+        const double bucket = PointIndex::kBucketVoxels * in_double(level.voxel);
+        const auto past_corner = [bucket](double offset) { return std::fmod(offset, bucket); };
+        const Eigen::Vector3d corner = -(file_from_local_.translation() - grid_.corner).unaryExpr(past_corner);
+        level.index = std::make_unique<PointIndex>(level.points, level.voxel, portable,
+                                                   (file_from_local_.linear().transpose() * corner).cast<float>());
     });
 }
 
