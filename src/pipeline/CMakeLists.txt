@@ -47,6 +47,7 @@ add_library(gravreg_pipeline STATIC
     refine/turned_surfaces.cpp
     scan/figures.cpp
     scan/mirrors.cpp
+    scan/panes.cpp
     scan/patches.cpp
     scan/pyramid.cpp
     scan/range_image.cpp
@@ -60,6 +61,7 @@ add_library(gravreg_pipeline STATIC
     scan/vertical.cpp
     scan/viewpoint.cpp
     scan/voxel_choice.cpp
+    scan/walls.cpp
     search.cpp
 )
 target_include_directories(gravreg_pipeline PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
