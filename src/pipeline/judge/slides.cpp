@@ -85,7 +85,7 @@ Proposal propose_slides(const Request& request) {
     const double push = 1.3 * judge::kBasinVoxels * pair.voxel;
     for (const double step : {push, -push}) add(small_motion(step * soft->mode.motion, soft->centre));
     // A stairwell is the same a storey higher, and a search in plan gives each place only one height.
-    const Eigen::Vector3d& up = pair.fixed.apparent_up();
+    const Eigen::Vector3d& up = pair.fixed.view().apparent_up;
     for (const float shift : sweep_faces(pair, *request.leader, up.cast<float>())) {
         const Pose motion(Eigen::Translation3d(shift * up));
         if (scanners_see_each_other(pair, motion * *request.leader)) add(motion);

@@ -34,6 +34,7 @@ View view_of(const Pyramid& pyramid, const std::optional<std::array<double, 3>>&
     });
     if (view.has_scanner && view.free_space) find_reflections(pyramid, view.surface, *view.free_space);
     if (scanner) find_figures(view.surface, *scanner);
+    view.apparent_up = apparent_up(view.surface);
     return view;
 }
 
@@ -57,7 +58,6 @@ void ScanModel::prepare(int threads) {
     std::call_once(prepared_, [&] {
         pyramid_.build_indices(portable_, threads);
         if (!view_) view_ = std::make_shared<View>(view_of(pyramid_, stated_scanner_, portable_, threads));
-        apparent_up_ = gravreg::apparent_up(view_->surface);
     });
 }
 

@@ -55,8 +55,6 @@ public:
     const View& view() const { return *view_; }
     const std::shared_ptr<const View>& shared_view() const { return view_; }
     const std::vector<Sample>& samples() const { return view_->surface.samples; }
-    /// Up, by the scan's own floors and walls.
-    const Eigen::Vector3d& apparent_up() const { return apparent_up_; }
 
     /// What later stages derive from this scan alone: features by voxel size and variant, its symmetries and relief.
     mutable Memo<std::pair<float, int>, Features> features;
@@ -71,7 +69,6 @@ private:
 
     std::once_flag prepared_;
     std::shared_ptr<const View> view_;
-    Eigen::Vector3d apparent_up_ = Eigen::Vector3d::UnitZ();
 };
 
 }  // namespace gravreg

@@ -11,7 +11,7 @@ namespace gravreg {
 namespace {
 
 /// Changes with the layout of anything stored here, or with how it is worked out.
-constexpr std::uint64_t kLayout = 6 + (sizeof(Sample) << 8U) + (sizeof(gk_cell) << 16U) + (sizeof(std::size_t) << 24U);
+constexpr std::uint64_t kLayout = 7 + (sizeof(Sample) << 8U) + (sizeof(gk_cell) << 16U) + (sizeof(std::size_t) << 24U);
 
 /// Four sums side by side, as each step of one waits for the step before.
 std::uint64_t checksum(const void* data, std::size_t size, std::uint64_t sum) {
@@ -108,6 +108,7 @@ void pack_view(const View& view, std::string_view stamp, std::ostream& out) {
     Packer packer(out, stamp);
     packer.put(view.has_scanner);
     packer.put(view.voxel);
+    packer.put(view.apparent_up);
     packer.put(surface.patches);
     packer.put(surface.planes);
     packer.put_all(surface.samples.data(), surface.samples.size());
@@ -127,6 +128,7 @@ std::shared_ptr<const View> unpack_view(std::istream& in, std::string_view stamp
     Surface& surface = view->surface;
     unpacker.get(view->has_scanner);
     unpacker.get(view->voxel);
+    unpacker.get(view->apparent_up);
     unpacker.get(surface.patches);
     unpacker.get(surface.planes);
     unpacker.get_all(surface.samples);

@@ -11,6 +11,7 @@ struct View {
     std::optional<RangeImage> free_space;
     bool has_scanner = false;  ///< `free_space` is drawn from the scanner, which saw the whole cloud
     float voxel = 0;           ///< the finest grid on which the scan forms surfaces
+    Eigen::Vector3d apparent_up = Eigen::Vector3d::UnitZ();  ///< by the scan's own floors and walls
 
     const RangeImage* scanner() const { return has_scanner && free_space ? &*free_space : nullptr; }
 
