@@ -140,21 +140,20 @@ void join_the_rest(Workbench& bench, Assembly& assembly, Likeness& likeness, boo
 std::set<IndexPair> pairs_in_sight(const Workbench& bench, std::size_t partners,
                                    const std::function<std::optional<Pose>(const IndexPair&)>& pose_of) {
     const std::vector<Station>& stations = bench.stations();
+    const auto known_pose = [&](const IndexPair& scans) { return pose_of(scans).value_or(Pose::Identity()); };
     std::set<IndexPair> pairs;
     for (std::size_t scan = 0; scan < stations.size(); ++scan) {
-        Ranking ranking;
+        std::vector<std::size_t> others;
         for (std::size_t other = 0; other < stations.size() && stations[scan].usable; ++other) {
-            const IndexPair scans = ordered(scan, other);
-            if (other == scan || !stations[other].usable || bench.options().steering.forbids(scan, other)) continue;
-            if (const std::optional<Pose> pose = pose_of(scans)) {
-                ranking.emplace_back((*pose * stations[scans.first].position - stations[scans.second].position).norm(),
-                                     scans);
+            if (stations[other].usable && !bench.options().steering.forbids(scan, other) && pose_of({scan, other})) {
+                others.push_back(other);
             }
         }
-        keep_first(ranking, kNearestStations);
-        for (auto& [rank, scans] : ranking) {
-            rank =
-                -shared_sight(stations[scans.first], stations[scans.second], pose_of(scans).value_or(Pose::Identity()));
+        Ranking ranking;
+        for (const std::size_t other : nearest_stations(stations, scan, others, known_pose)) {
+            const IndexPair scans = ordered(scan, other);
+            ranking.emplace_back(-shared_sight(stations[scans.first], stations[scans.second], known_pose(scans)),
+                                 scans);
         }
         keep_first(ranking, partners);
         for (const auto& [rank, scans] : ranking) {

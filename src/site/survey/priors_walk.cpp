@@ -1,4 +1,6 @@
 // The surveyor's walk: whether the order of the scans is one, and which joins go on with it.
+#include <functional>
+
 #include "site/survey/priors.hpp"
 #include "site/survey/ranking.hpp"
 #include "site/survey/site_constants.hpp"
@@ -18,14 +20,9 @@ bool are_neighbours(const Station& source, const Station& target, const Pose& po
 template <class PoseOf, class Test>
 bool holds_nearby(const std::vector<Station>& stations, std::size_t scan, const std::vector<std::size_t>& others,
                   const PoseOf& pose_of, const Test& test) {
-    Ranking nearest;
-    for (const std::size_t other : others) {
-        const Eigen::Vector3d offset = pose_of({scan, other}) * stations[scan].position - stations[other].position;
-        nearest.push_back({offset.norm(), {scan, other}});
-    }
-    keep_first(nearest, kNearestStations);
-    return std::any_of(nearest.begin(), nearest.end(), [&](const auto& entry) {
-        return test(stations[scan], stations[entry.second.second], pose_of(entry.second));
+    const std::vector<std::size_t> nearest = nearest_stations(stations, scan, others, pose_of);
+    return std::any_of(nearest.begin(), nearest.end(), [&](std::size_t other) {
+        return test(stations[scan], stations[other], pose_of({scan, other}));
     });
 }
 
@@ -54,22 +51,19 @@ bool Priors::is_a_walk(const Forest& forest) const {
     std::size_t tested = 0, out_of_turn = 0;
     for (std::size_t place = 0; place < order_.size(); ++place) {
         const std::size_t scan = order_[place];
-        Ranking earlier;
-        for (const std::size_t other : earlier_than(scan, forest.members(scan))) {
-            const Eigen::Vector3d offset =
-                forest.between({scan, other}) * stations_[scan].position - stations_[other].position;
-            earlier.push_back({place - places_[other] <= kOrderWindow ? 0 : offset.norm(), {scan, other}});
-        }
-        keep_first(earlier, kOrderWindow + kNearestStations);
+        const auto pose_of = [&](const IndexPair& scans) { return forest.between(scans); };
+        const auto is_recent = [&](std::size_t other) { return place - places_[other] <= kOrderWindow; };
+        std::vector<std::size_t> earlier = earlier_than(scan, forest.members(scan));
+        const auto first_recent = std::partition(earlier.begin(), earlier.end(), std::not_fn(is_recent));
+        std::vector<std::size_t> compared = nearest_stations(stations_, scan, {earlier.begin(), first_recent}, pose_of);
+        compared.insert(compared.end(), first_recent, earlier.end());
         Best recent, older;
-        for (const auto& entry : earlier) {
-            const std::size_t other = entry.second.second;
+        for (const std::size_t other : compared) {
             const Station &source = stations_[scan], &target = stations_[other];
             const Pose pose = forest.between({scan, other});
-            const bool is_recent = place - places_[other] <= kOrderWindow;
             // A recent one on the very same spot may be a twin, and truly anywhere.
-            if (is_recent && same_spot(source, target, pose) >= kStacked) continue;
-            Best& best = is_recent ? recent : older;
+            if (is_recent(other) && same_spot(source, target, pose) >= kStacked) continue;
+            Best& best = is_recent(other) ? recent : older;
             best.distance = std::min(best.distance, (pose * source.position - target.position).norm());
             best.sight = std::max(best.sight, shared_sight(source, target, pose));
         }

@@ -76,17 +76,11 @@ using Scans = std::vector<std::size_t>;
 std::optional<std::size_t> host_at(const Workbench& bench, const Forest& forest, std::size_t scan, const Pose& pose,
                                    const Scans& hosts) {
     const std::vector<Station>& stations = bench.stations();
-    Ranking nearest;
-    for (const std::size_t other : hosts) {
-        const Eigen::Vector3d offset = pose * stations[scan].position - forest.pose(other) * stations[other].position;
-        if (other != scan) nearest.push_back({offset.norm(), {scan, other}});
-    }
-    keep_first(nearest, kNearestStations);
+    const auto pose_of = [&](const IndexPair& scans) { return forest.pose(scans.second).inverse() * pose; };
     std::optional<std::size_t> host;
     double most = 0;
-    for (const auto& entry : nearest) {
-        const std::size_t other = entry.second.second;
-        const Pose into = forest.pose(other).inverse() * pose;
+    for (const std::size_t other : nearest_stations(stations, scan, hosts, pose_of)) {
+        const Pose into = pose_of({scan, other});
         if (!in_sight(stations[scan], stations[other], into)) continue;
         if (same_spot(stations[scan], stations[other], into) >= kStacked) return std::nullopt;
         const double sight = shared_sight(stations[scan], stations[other], into);
