@@ -30,9 +30,8 @@ Outcome search_pose(const Pair& pair, const AlignTask& task, Timings& timings) {
             candidates.impose(from_features);
         } else {
             candidates.add({from_features, ask(propose_from_plan, effort), ask(propose_from_terrain, effort)});
-            if (effort == 0 && candidates.best_score() < judge::kThreshold / 2) {
-                candidates.add({ask(propose_through_doorways)});
-            }
+            if (candidates.best_score() < judge::kThreshold / 2)
+                candidates.add({ask(propose_through_doorways, effort)});
         }
         challenge_leader();
         if (pair.settings.paper_method || is_settled(candidates.ranking())) break;

@@ -12,7 +12,7 @@ namespace {
 
 // These bound the work. None of them enters a score.
 constexpr float kExtent = 0.97F;
-constexpr CorrelationEffort kInSight{64, 4, 800, 24, true};
+constexpr CorrelationEffort kInSight[] = {{64, 4, 800, 24, true}, {128, 4, 1200, 48, true}, {180, 4, 4000, 96, true}};
 
 struct Sweep {
     float voxels;  ///< the step, and the grid that sets the tolerances
@@ -20,8 +20,9 @@ struct Sweep {
     std::size_t samples;
     std::size_t kept;
 };
-/// The first spans about the width of a door.
-constexpr Sweep kSweeps[] = {{8, 3, 300, 6}, {2, 2, 800, 2}};
+/// These span about the width of a door.
+constexpr Sweep kWideSweeps[] = {{8, 3, 300, 6}, {4, 6, 200, 6}, {4, 6, 300, 6}};
+constexpr Sweep kFineSweep{2, 2, 800, 2};
 
 struct Swept {
     Shifted place;
@@ -63,11 +64,11 @@ Proposal propose_through_doorways(const Request& request) {
     const StageTimer timer(request.timings, "plan");
     const Verticals up = leaning_verticals(pair).value_or(Verticals{});
     std::vector<Shifted> places;
-    for (const Hypothesis& hypothesis : correlate(pair, up, Relief::kWalls, kExtent, kInSight)) {
+    for (const Hypothesis& hypothesis : correlate(pair, up, Relief::kWalls, kExtent, kInSight[request.effort])) {
         const float reach = std::max(hypothesis.reach, 4 * pair.voxel);
         if (const std::optional<Shifted> place = shift_across(pair, hypothesis.pose, reach)) places.push_back(*place);
     }
-    for (const Sweep& sweep : kSweeps) places = sweep_all(pair, places, sweep);
+    places = sweep_all(pair, sweep_all(pair, places, kWideSweeps[request.effort]), kFineSweep);
     Proposal proposal;
     for (const Shifted& place : places) proposal.hypotheses.push_back({place.pose, 2 * pair.voxel, Source::kPlan});
     return proposal;

@@ -69,6 +69,13 @@ TEST(Sources, ARoomAlignsThroughItsDoorAndNotWithAnotherRoom) {
     for (const int other : {4, 5}) EXPECT_EQ(register_points(room, site.scan(other, {500000})).status, 3) << other;
 }
 
+// The leaf draws every coarse peak so far along the wall that the scanners no longer see each other.
+TEST(Sources, ACloserLookFindsTheDoorwayThatTheFirstMissed) {
+    const sim::Site site({"offices", 1301, 200});
+    const Registered done = register_points(site.scan(178, {300000}), site.scan(177, {300000}));
+    EXPECT_TRUE(is_aligned(done, site.relative_pose(178, 177), 0.1, 0.01));
+}
+
 // Rooms that face each other across this hotel's corridor are mirror images, and each has a mirror and a window.
 TEST(Sources, NoRoomIsPutInTheImageOfItsTwin) {
     const sim::Site site({"hotel", 3, 12});
