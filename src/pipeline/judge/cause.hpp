@@ -6,7 +6,7 @@
 namespace gravreg {
 
 /// Stored results name the judge that made them, so that those of an older one are judged again.
-constexpr int kJudgeVersion = 7;
+constexpr int kJudgeVersion = 8;
 
 enum class Cause {
     kNone,

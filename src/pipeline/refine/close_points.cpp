@@ -48,12 +48,7 @@ std::vector<PatchLink> link_close_points(const Pair& pair, const Pose& pose) {
         const Eigen::Vector3f from =
             own_point_near(moving, moving_level, moving_id, backward(fixed_level.points[fixed_id]));
         const Eigen::Vector3f to = own_point_near(fixed, fixed_level, fixed_id, forward(from));
-        std::optional<PatchLink>& link = found[i] = link_patches(pair, to, forward, backward);
-        if (!link) return;
-        link->moving.centre = from;
-        link->fixed.centre = to;
-        // A patch's points lie about half its radius from its centre, and stray from its plane in proportion.
-        link->variance *= std::min(4 * (forward(from) - to).squaredNorm() / (link->radius * link->radius), 1.0F);
+        found[i] = link_two_points(pair, from, to, forward, backward);
     });
     return links_among(found);
 }

@@ -42,7 +42,7 @@ public:
         const Eigen::Vector3f& point = level_.points[id];
         const Eigen::Vector3f there = (of_moving_ ? forward_ : backward_)(point);
         const Eigen::Vector3d arm = (of_moving_ ? there : point).cast<double>() - centre_;
-        const Eigen::Vector3d way = (motion_.head<3>().cross(arm) + motion_.tail<3>()).normalized();
+        const Eigen::Vector3d way = movement_at(arm, motion_).normalized();
         const Eigen::Vector3d turned = backward_.turn.cast<double>() * way;
         if (!is_far_and_same_side(point, there, of_moving_ ? turned : way, of_moving_ ? way : turned)) return {};
         if (!is_flat_across(*near_.index, there, kPatchVoxels * near_.voxel, of_moving_ ? way : turned)) return {};

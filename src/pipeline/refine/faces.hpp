@@ -15,7 +15,7 @@ struct Face {
 };
 
 /// How much of the motion closes the gaps. The links of one jamb, trunk or door share their error, however many they
-/// are. So those in one plane count at most as one that is good to `tolerance`, and less if they were further off.
+/// are. So those in one plane count at most as one of them, and less if they were further off than `tolerance`.
 double closing_step(std::vector<Face> faces, double tolerance, double voxel);
 
 }  // namespace gravreg

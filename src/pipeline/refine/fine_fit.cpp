@@ -66,34 +66,42 @@ std::optional<Mode> weakest_mode(const std::vector<PatchLink>& links, const Pose
     return stiffness.softest();
 }
 
-/// The weakest mode if it is loose, scaled to move a link by about 1.
-std::optional<Vector6d> loose_motion(const std::vector<PatchLink>& links, const Pose& pose,
-                                     const Eigen::Vector3d& centre) {
+/// The motion that the links resist least.
+struct WeakMotion {
+    Vector6d motion;  ///< scaled to move a link by about 1
+    bool is_loose;
+    bool is_turn;
+};
+
+std::optional<WeakMotion> weak_motion(const std::vector<PatchLink>& links, const Pose& pose,
+                                      const Eigen::Vector3d& centre) {
     const std::optional<Mode> weakest = weakest_mode(links, pose, centre);
-    if (!weakest || !(weakest->ratio < kLooseShare)) return std::nullopt;
-    return weakest->motion * std::sqrt(static_cast<double>(links.size()));
+    if (!weakest) return std::nullopt;
+    return WeakMotion{weakest->motion * std::sqrt(static_cast<double>(links.size())), weakest->ratio < kLooseShare,
+                      weakest->is_turn};
 }
 
-/// Thousands of patches graze a loose motion, such as the slide along a tunnel. Each scanner sees their ribs and joints
-/// from its own side, and that bias does not average out. So if a few links face the motion, they alone set it.
 std::vector<Face> faces_among(const std::vector<PatchLink>& links, const std::vector<double>& weights,
                               const Vector6d& motion, const Eigen::Vector3d& centre, const Pose& before,
                               const Pose& pose) {
     std::vector<Face> faces;
     for (std::size_t i = 0; i < links.size(); ++i) {
         const PatchLink& link = links[i];
-        const double facing = row_of(link, centre).dot(motion);
-        if (std::abs(facing) < kFacingCosine) continue;
-        const double along = (link.fixed.centre.cast<double>() - centre).dot(motion.tail<3>());
-        faces.push_back({along, facing, gap_of(link, before), gap_of(link, pose), weights[i]});
+        const Eigen::Vector3d arm = link.fixed.centre.cast<double>() - centre, way = movement_at(arm, motion);
+        const double facing = link.normal.dot(way);
+        if (std::abs(facing) <= kFacingCosine * way.norm()) continue;
+        faces.push_back({arm.dot(motion.tail<3>()), facing, gap_of(link, before), gap_of(link, pose), weights[i]});
     }
     return faces;
 }
 
 /// Reweighted least squares. The tolerance starts wide, so that the few links that hold a weak axis are not taken
-/// for outliers before they have had their say.
+/// for outliers before they have had their say. But then the many links of a door that swung would outweigh them, so
+/// meanwhile the things that face the weak motion set it, with a vote each. They go on doing so for a loose slide, as
+/// along a tunnel. Thousands of patches graze that, each scanner sees their ribs and joints from its own side, and this
+/// bias does not average out.
 Pose close_gaps(const Pair& pair, const std::vector<PatchLink>& links, const Eigen::Vector3d& centre,
-                const std::optional<Vector6d>& loose, Pose pose) {
+                const std::optional<WeakMotion>& weak, Pose pose) {
     const Weighting weighting(pair, links);
     double tolerance = pair.voxel / 2;
     std::vector<double> weights(links.size());
@@ -114,10 +122,10 @@ Pose close_gaps(const Pair& pair, const std::vector<PatchLink>& links, const Eig
         for (std::size_t block = 1; block < blocks.size(); ++block) blocks[0].add(blocks[block]);
         const Pose before = pose;
         pose = blocks[0].solve(centre, 1e-5) * pose;
-        if (!loose) continue;
-        const std::vector<Face> faces = faces_among(links, weights, *loose, centre, before, pose);
+        if (!weak || (settled > 0 && (!weak->is_loose || weak->is_turn))) continue;
+        const std::vector<Face> faces = faces_among(links, weights, weak->motion, centre, before, pose);
         if (faces.size() < kLeastFaces) continue;
-        pose = small_motion(closing_step(faces, tolerance, pair.voxel) * *loose, centre) * pose;
+        pose = small_motion(closing_step(faces, tolerance, pair.voxel) * weak->motion, centre) * pose;
     }
     return pose;
 }
@@ -192,10 +200,11 @@ FineFit fit_finely(const Pair& pair, const Pose& start) {
         if (links.size() < kLeastSites) return {pose, {}};
         const Pose before = pose;
         const Eigen::Vector3d centre = centre_of(links);
-        const std::optional<Vector6d> loose = loose_motion(links, pose, centre);
+        const std::optional<WeakMotion> weak = weak_motion(links, pose, centre);
+        const std::optional<Vector6d> loose = weak && weak->is_loose ? std::optional(weak->motion) : std::nullopt;
         further = further_links(pair, links, pose, loose, centre);
         if (!further.empty()) further = without_turned(joined(found, further), found.size(), pose, pair.voxel);
-        pose = close_gaps(pair, joined(links, further), centre, loose, pose);
+        pose = close_gaps(pair, joined(links, further), centre, weak, pose);
         if (separation(pair.moving.view(), before, pose) < 0.03F * pair.voxel) break;
     }
     return {pose, describe_fit(pair, std::move(links), further, pose)};

@@ -8,7 +8,9 @@
 namespace gravreg {
 namespace {
 
-constexpr std::size_t kWantedSites = 5000;
+constexpr std::size_t kSitesOfAScan = 2500;
+constexpr std::size_t kSitesOnBareGround = 3 * kSitesOfAScan;
+constexpr std::size_t kBareOneIn = 4;
 constexpr float kLevelCosine = 0.94F;  // 20 degrees
 constexpr std::size_t kRoughKeptOneIn = 16;
 constexpr float kMostRangeRatio = 3;
@@ -17,38 +19,54 @@ std::uint32_t surface_number(const Sample& sample, bool of_moving) {
     return 2U * sample.patch + (of_moving ? 0U : 1U);
 }
 
+bool is_level(const Sample& sample) {
+    return std::abs(sample.normal.z()) > kLevelCosine;
+}
+
+/// Those of one scan. `motion` leads into the other.
+std::vector<FitSite> sites_of(const Pair& pair, bool from_moving, const Motion& motion) {
+    const ScanModel &from = from_moving ? pair.moving : pair.fixed, &onto = from_moving ? pair.fixed : pair.moving;
+    // Samples crowd around their own scanner, where the other scan is sparsest, so those come last.
+    std::vector<Sample> samples = from.samples();
+    const RangeImage *own = from.view().scanner(), *other = onto.view().scanner();
+    if (own != nullptr && other != nullptr) {
+        std::stable_partition(samples.begin(), samples.end(), [&](const Sample& sample) {
+            return (motion(sample.point) - other->viewpoint()).norm() <
+                   kMostRangeRatio * (sample.point - own->viewpoint()).norm();
+        });
+    }
+    std::vector<FitSite> sites;
+    const auto take = [&](const Sample& sample) {
+        const Eigen::Vector3f place = motion(sample.point);
+        if (onto.view().faces_away(sample, place, motion.turn * sample.normal)) return false;
+        const Level& level = level_for(onto, place, pair.voxel);
+        if (!level.index->nearest(place, kPatchVoxels * level.voxel)) return false;
+        sites.push_back({from_moving ? place : sample.point, surface_number(sample, from_moving)});
+        return true;
+    };
+    // Ground is plentiful and holds little but height and tilt, so it may not crowd out the rest.
+    std::size_t level_sites = 0, rough = 0;
+    std::vector<const Sample*> spare;
+    for (auto sample = samples.begin(); sample != samples.end() && sites.size() < kSitesOfAScan; ++sample) {
+        if (sample->shape == Shape::kLone) continue;
+        if (is_level(*sample) && level_sites >= kSitesOfAScan / 3) {
+            if (sample->shape == Shape::kSmooth) spare.push_back(&*sample);
+        } else if (sample->shape != Shape::kRough || ++rough % kRoughKeptOneIn == 0) {
+            level_sites += take(*sample) && is_level(*sample) ? 1 : 0;
+        }
+    }
+    // With hardly any of the rest, its gentle slopes must hold the plan too, and each of its sites says little of that.
+    const bool is_bare = kBareOneIn * (sites.size() - level_sites) < level_sites;
+    for (std::size_t i = 0; is_bare && i < spare.size() && sites.size() < kSitesOnBareGround; ++i) take(*spare[i]);
+    return sites;
+}
+
 }  // namespace
 
 std::vector<FitSite> choose_sites(const Pair& pair, const Pose& pose) {
     std::array<std::vector<FitSite>, 2> lists;
     parallel_for(lists.size(), pair.settings.threads, 1, [&](std::size_t list) {
-        const bool from_moving = list == 0;
-        const ScanModel& onto = from_moving ? pair.fixed : pair.moving;
-        const Motion motion(from_moving ? pose : pose.inverse());
-        const ScanModel& from = from_moving ? pair.moving : pair.fixed;
-        std::size_t level_sites = 0, rough = 0;
-        // Samples crowd around their own scanner, where the other scan is sparsest, so those come last.
-        std::vector<Sample> samples = from.samples();
-        const RangeImage *own = from.view().scanner(), *other = onto.view().scanner();
-        if (own != nullptr && other != nullptr) {
-            std::stable_partition(samples.begin(), samples.end(), [&](const Sample& sample) {
-                return (motion(sample.point) - other->viewpoint()).norm() <
-                       kMostRangeRatio * (sample.point - own->viewpoint()).norm();
-            });
-        }
-        for (const Sample& sample : samples) {
-            if (lists[list].size() >= kWantedSites / 2) break;
-            // Ground is plentiful and holds only height and tilt, so it may not crowd out the rest.
-            const bool is_level = std::abs(sample.normal.z()) > kLevelCosine;
-            if (sample.shape == Shape::kLone || (is_level && level_sites >= kWantedSites / 6)) continue;
-            if (sample.shape == Shape::kRough && ++rough % kRoughKeptOneIn != 0) continue;
-            const Eigen::Vector3f place = motion(sample.point);
-            if (onto.view().faces_away(sample, place, motion.turn * sample.normal)) continue;
-            const Level& level = level_for(onto, place, pair.voxel);
-            if (!level.index->nearest(place, kPatchVoxels * level.voxel)) continue;
-            level_sites += is_level ? 1 : 0;
-            lists[list].push_back({from_moving ? place : sample.point, surface_number(sample, from_moving)});
-        }
+        lists[list] = sites_of(pair, list == 0, Motion(list == 0 ? pose : pose.inverse()));
     });
     lists[0].insert(lists[0].end(), lists[1].begin(), lists[1].end());
     return std::move(lists[0]);

@@ -18,13 +18,19 @@ constexpr float kGrazingSine = 0.2F;
 /// Patches with this many times the variance of the smallest one owe it to their shape, and not to noise.
 constexpr double kBentVariance = 8;
 
-std::optional<Patch> patch_at(const Pyramid& pyramid, const Eigen::Vector3f& site, float voxel) {
+/// What a scan shows of a place. With too few points, it has no patch, and is not rough either.
+struct Shown {
+    std::optional<Patch> patch;
+    bool is_rough = false;
+};
+
+Shown shown_at(const Pyramid& pyramid, const Eigen::Vector3f& site, float voxel) {
     const Level& level = pyramid.at(voxel);
     const PointIndex& index = *level.index;
     const float radius = kPatchVoxels * level.voxel;
     std::uint32_t places[kMostNeighbours];
     const std::size_t count = index.kernels().within(&index.raw(), site.data(), radius, places, kMostNeighbours);
-    if (count < 3) return std::nullopt;
+    if (count < 3) return {};
     std::uint32_t ids[kMostNeighbours];
     for (std::size_t k = 0; k < count; ++k) ids[k] = index.raw().id[places[k]];
     pyramid.prefetch_own_points(level, ids, count);
@@ -59,7 +65,7 @@ std::optional<Patch> patch_at(const Pyramid& pyramid, const Eigen::Vector3f& sit
         point_weight += taper * static_cast<float>(taken);
         points += taken;
     }
-    if (points < kLeastPoints) return std::nullopt;
+    if (points < kLeastPoints) return {};
 
     first /= point_weight;
     double covariance[6];
@@ -69,13 +75,18 @@ std::optional<Patch> patch_at(const Pyramid& pyramid, const Eigen::Vector3f& sit
     }
     double values[3];
     gk_eigenvalues(covariance, values);
-    if (values[1] < kLeastWidth * values[2] || values[0] > kMostThickness * values[1]) return std::nullopt;
+    if (values[1] < kLeastWidth * values[2]) return {};
+    if (values[0] > kMostThickness * values[1]) return {std::nullopt, true};
     Eigen::Vector3d normal;
     gk_eigenvector(covariance, values[0], normal.data());
     patch.centre = site + patch.centre / centre_weight;
     patch.normal = normal.cast<float>();
     patch.variance = static_cast<float>(std::max(values[0], 0.0));
-    return patch;
+    return {patch};
+}
+
+std::optional<Patch> patch_at(const Pyramid& pyramid, const Eigen::Vector3f& site, float voxel) {
+    return shown_at(pyramid, site, voxel).patch;
 }
 
 /// Whether the scanners stood on opposite sides of a patch. They then saw two faces of one thing, such as a pole, and
@@ -98,6 +109,19 @@ bool is_grazed(const ScanModel& scan, const Patch& patch) {
     const RangeImage* scanner = scan.view().scanner();
     return scanner != nullptr &&
            std::abs(patch.normal.dot(patch.centre - scanner->viewpoint())) < kGrazingSine * range_of(scan, patch);
+}
+
+/// From one of a scan's own points, across a smallest patch of the other. `to_other` leads into that one's frame.
+PatchLink link_across(const Patch& small, const Eigen::Vector3f& point, bool of_moving, const Motion& to_other,
+                      float voxel) {
+    Patch fixed{small.own_point, small.normal, small.own_point, small.variance};
+    Patch moving{point, to_other.turn.transpose() * small.normal, point, small.variance};
+    if (!of_moving) std::swap(moving, fixed);
+    // Two scan lines down a trunk lie in a plane too. So the surface may bend between the two points, as tightly as the
+    // patch is wide.
+    const float radius = kPatchVoxels * voxel;
+    const float bulge = (to_other(point) - small.own_point).cross(small.normal).squaredNorm() / (2 * radius);
+    return PatchLink{moving, fixed, fixed.normal.cast<double>(), 2 * small.variance + bulge * bulge, radius};
 }
 
 }  // namespace
@@ -128,14 +152,27 @@ std::optional<PatchLink> link_point(const Pair& pair, const Eigen::Vector3f& poi
     const std::optional<Patch> small =
         patch_at((of_moving ? pair.fixed : pair.moving).pyramid(), to_other(point), pair.voxel);
     if (!small) return std::nullopt;
-    Patch fixed{small->own_point, small->normal, small->own_point, small->variance};
-    Patch moving{point, to_other.turn.transpose() * small->normal, point, small->variance};
-    if (!of_moving) std::swap(moving, fixed);
-    // Two scan lines down a trunk lie in a plane too. So the surface may bend between the two points, as tightly as the
-    // patch is wide.
-    const float radius = kPatchVoxels * pair.voxel;
-    const float bulge = (to_other(point) - small->own_point).cross(small->normal).squaredNorm() / (2 * radius);
-    return PatchLink{moving, fixed, fixed.normal.cast<double>(), 2 * small->variance + bulge * bulge, radius};
+    return link_across(*small, point, of_moving, to_other, pair.voxel);
+}
+
+std::optional<PatchLink> link_two_points(const Pair& pair, const Eigen::Vector3f& from, const Eigen::Vector3f& to,
+                                         const Motion& forward, const Motion& backward) {
+    std::optional<PatchLink> link = link_patches(pair, to, forward, backward);
+    if (!link) return link;
+    if (link->radius > kPatchVoxels * pair.voxel) {
+        // A widened patch may go round an edge. Its normal is then wrong on either face, and would draw the scan lines
+        // of one scan on to those of the other. So the denser scan has the say, if it can tell.
+        const Shown fixed = shown_at(pair.fixed.pyramid(), forward(from), pair.voxel);
+        if (fixed.patch) return link_across(*fixed.patch, from, true, forward, pair.voxel);
+        const Shown moving = shown_at(pair.moving.pyramid(), backward(to), pair.voxel);
+        if (moving.patch) return link_across(*moving.patch, to, false, backward, pair.voxel);
+        if (fixed.is_rough || moving.is_rough) return std::nullopt;
+    }
+    link->moving.centre = from;
+    link->fixed.centre = to;
+    // A patch's points lie about half its radius from its centre, and stray from its plane in proportion.
+    link->variance *= std::min(4 * (forward(from) - to).squaredNorm() / (link->radius * link->radius), 1.0F);
+    return link;
 }
 
 std::optional<PatchLink> link_at(const Pair& pair, const Eigen::Vector3f& site, const Motion& forward,

@@ -45,4 +45,8 @@ std::optional<PatchLink> link_patches(const Pair& pair, const Eigen::Vector3f& s
 std::optional<PatchLink> link_point(const Pair& pair, const Eigen::Vector3f& point, bool of_moving,
                                     const Motion& forward, const Motion& backward);
 
+/// Between an own point of the moving scan and one of the fixed that lies close to it, each in its own frame.
+std::optional<PatchLink> link_two_points(const Pair& pair, const Eigen::Vector3f& from, const Eigen::Vector3f& to,
+                                         const Motion& forward, const Motion& backward);
+
 }  // namespace gravreg

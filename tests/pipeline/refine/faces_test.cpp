@@ -10,9 +10,10 @@ namespace {
 constexpr double kTolerance = 0.004, kVoxel = 0.025;
 
 /// Links on one face, which the motion must move by `step`.
-void add_thing(std::vector<Face>& faces, int links, double along, double facing, double step) {
+void add_thing(std::vector<Face>& faces, int links, double along, double facing, double step,
+               double sigma = kTolerance) {
     for (int i = 0; i < links; ++i) {
-        faces.push_back({along + 1e-4 * i, facing, -facing * step, -facing * step, 1 / (kTolerance * kTolerance)});
+        faces.push_back({along + 1e-4 * i, facing, -facing * step, -facing * step, 1 / (sigma * sigma)});
     }
 }
 
@@ -30,11 +31,31 @@ TEST(Faces, OneLargeThingThatMovedLosesToAFewSmallOnes) {
     EXPECT_NEAR(closing_step(faces, kTolerance, kVoxel), 0, 0.0005);
 }
 
+TEST(Faces, ARoughThingHasNoMoreSayForItsManyLinks) {
+    std::vector<Face> faces;
+    add_thing(faces, 200, 0, 1, 0.004, 8 * kTolerance);
+    add_thing(faces, 4, 2, 1, 0);
+    EXPECT_NEAR(closing_step(faces, kTolerance, kVoxel), 0, 0.0001);
+}
+
+testing::AssertionResult room_is_within(double metres, std::uint64_t seed, int room, int corridor) {
+    const sim::Site site({"offices", seed, 200});
+    const Registered done = register_points(site.scan(room, {300000}), site.scan(corridor, {300000}));
+    return is_aligned(done, site.relative_pose(room, corridor), 0.05, metres);
+}
+
 // Through this doorway, most of what faces along the wall is the leaf of the door opposite.
 TEST(Faces, ADoorThatSwungDoesNotPullARoomAlongItsWall) {
-    const sim::Site site({"offices", 1102, 200});
-    const Registered done = register_points(site.scan(11, {300000}), site.scan(9, {300000}));
-    EXPECT_TRUE(is_aligned(done, site.relative_pose(11, 9), 0.05, 0.005));
+    EXPECT_TRUE(room_is_within(0.005, 1102, 11, 9));
+}
+
+// The corridor's scanner has one scan line on it, which cannot show a turn.
+TEST(Faces, NorDoesOneThatIsSeenEdgeOn) {
+    EXPECT_TRUE(room_is_within(0.005, 1102, 20, 18));
+}
+
+TEST(Faces, TheScanLinesOnAWindowFrameAreNotDrawnTogether) {
+    EXPECT_TRUE(room_is_within(0.005, 1503, 182, 180));
 }
 
 }  // namespace
