@@ -10,7 +10,8 @@ namespace gravreg {
 Outcome search_pose(const Pair& pair, const AlignTask& task, Timings& timings) {
     Outcome outcome;
     // A pose that is only to be fitted was proven by other pairs, which may see far more of a tunnel's relief.
-    CandidateSet candidates(pair, timings, task.efforts > 0 || !task.fit);
+    const bool may_slide = task.efforts > 0 || !task.fit;
+    CandidateSet candidates(pair, timings, may_slide);
     const auto ask = [&](Proposer propose, int effort = 0) {
         Proposal proposal = propose({pair, effort, candidates.leader(), timings, candidates.contested()});
         if (proposal.solver_run) outcome.solver_run = proposal.solver_run;
@@ -38,6 +39,7 @@ Outcome search_pose(const Pair& pair, const AlignTask& task, Timings& timings) {
     }
 
     outcome.ranking = candidates.ranking();
+    if (!outcome.ranking.empty() && may_slide) weigh_on_relief(pair, outcome.ranking[0]);
     outcome.judgement = judge_ranking(outcome.ranking);
     if (outcome.ranking.empty()) return outcome;
     WeighedPose& leader = outcome.ranking[0];

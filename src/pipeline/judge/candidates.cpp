@@ -41,6 +41,13 @@ bool has_slipped(const Evidence& evidence, const Evidence& other) {
 
 }  // namespace
 
+void weigh_on_relief(const Pair& pair, WeighedPose& leader) {
+    Evidence& evidence = leader.evidence;
+    const double before = evidence.score();
+    evidence.conflicts = std::max(evidence.conflicts, relief_conflicts(pair, leader.pose));
+    leader.score += evidence.score() - before;
+}
+
 bool CandidateSet::distinct(const Pose& a, const Pose& b) const {
     return separation(pair_.moving.view(), a, b) > judge::kDistinctVoxels * pair_.voxel;
 }

@@ -18,6 +18,10 @@ struct WeighedPose {
     double holding = 0;                           ///< its holding_odds, from then on
 };
 
+/// In a tunnel, a slide can beat all others and yet be wrong, if the true one was not found. Its relief shows that.
+/// This is for the last leader only: were all weighed so, the slides that bring no relief into view would lead.
+void weigh_on_relief(const Pair& pair, WeighedPose& leader);
+
 class CandidateSet {
 public:
     /// With `may_slide`, each pose in a tunnel is settled on the relief.

@@ -10,13 +10,13 @@
 namespace gravreg {
 namespace {
 
-Points seen_through(const ScanModel& from, const ScanModel& onto, const Pose& pose, float voxel) {
+/// Of some dense points of `from`.
+Points seen_through(const Points& points, const ScanModel& from, const ScanModel& onto, const Pose& pose, float voxel) {
     Points found;
     const std::optional<RangeImage>& free_space = onto.view().free_space;
     if (!free_space) return found;
     const Motion motion(pose);
     const float tolerance = judge::kThroughVoxels * voxel;
-    const Points& points = dense_level(from, voxel).points;
     constexpr std::size_t kStep = 256;
     std::array<Eigen::Vector3f, kStep> places;
     std::array<Sight, kStep> sights{};
@@ -38,9 +38,11 @@ Points seen_through(const ScanModel& from, const ScanModel& onto, const Pose& po
     return found;
 }
 
-/// Joins points that lie within `reach` of each other, and gives each cluster its share of one piece of evidence.
-double count_things(const Points& points, const std::vector<bool>& landed, float reach, bool portable) {
-    const PointIndex index(points, reach / 2, portable);
+/// Joins the dense points of `from` that lie near each other, and gives each cluster its share of one piece of
+/// evidence.
+double count_things(const Pair& pair, const ScanModel& from, const Points& points, const std::vector<bool>& landed) {
+    const float reach = judge::kDistinctVoxels * dense_level(from, pair.voxel).voxel;
+    const PointIndex index(points, reach / 2, pair.settings.portable);
     std::vector<bool> taken(points.size());
     std::vector<std::uint32_t> queue;
     double things = 0;
@@ -73,18 +75,18 @@ double count_landing(const Pair& pair, const Points& points, const ScanModel& fr
     const Motion motion(pose);
     std::vector<bool> landed(points.size());
     for (std::size_t i = 0; i < points.size(); ++i) landed[i] = lands_on(onto, motion(points[i]), pair.voxel);
-    return count_things(points, landed, judge::kDistinctVoxels * dense_level(from, pair.voxel).voxel,
-                        pair.settings.portable);
+    return count_things(pair, from, points, landed);
 }
 
 }  // namespace
 
 Points moving_seen_through(const Pair& pair, const Pose& pose) {
-    return seen_through(pair.moving, pair.fixed, pose, pair.voxel);
+    return seen_through(dense_level(pair.moving, pair.voxel).points, pair.moving, pair.fixed, pose, pair.voxel);
 }
 
 Conflicts find_conflicts(const Pair& pair, const Pose& pose) {
-    return {moving_seen_through(pair, pose), seen_through(pair.fixed, pair.moving, pose.inverse(), pair.voxel)};
+    return {moving_seen_through(pair, pose), seen_through(dense_level(pair.fixed, pair.voxel).points, pair.fixed,
+                                                          pair.moving, pose.inverse(), pair.voxel)};
 }
 
 bool lands_on(const ScanModel& onto, const Eigen::Vector3f& place, float voxel) {
@@ -103,6 +105,20 @@ double holding_odds(const Pair& pair, const Pose& pose) {
     const double things = std::min(count_landing(pair, of_moving, pair.moving, pair.fixed, pose),
                                    count_landing(pair, of_fixed, pair.fixed, pair.moving, pose.inverse()));
     return judge::kContestGain * std::log1p(things);
+}
+
+double relief_conflicts(const Pair& pair, const Pose& pose) {
+    if (!both_have_relief(pair)) return 0;
+    double through = 0, landed = 0;
+    const auto add = [&](const ScanModel& from, const ScanModel& onto, const Pose& onto_from) {
+        const Points& relief = relief_of(from).points;
+        const Points lost = seen_through(relief, from, onto, onto_from, pair.voxel);
+        through += count_things(pair, from, lost, std::vector(lost.size(), true));
+        landed += count_landing(pair, relief, from, onto, onto_from);
+    };
+    add(pair.moving, pair.fixed, pose);
+    add(pair.fixed, pair.moving, pose.inverse());
+    return through > 0 ? through * through / (through + landed) : 0;
 }
 
 double contest_odds(double for_first, double for_second) {

@@ -26,6 +26,10 @@ double count_resolved(const Pair& pair, const Conflicts& conflicts, const Pose& 
 /// rise ever more slowly with the things that land, as some of those repeat.
 double holding_odds(const Pair& pair, const Pose& pose);
 
+/// There, the things of the relief that are seen through, which are mostly too small for the samples. They count by
+/// their share of those that land or are seen through: where most land, a few have only moved.
+double relief_conflicts(const Pair& pair, const Pose& pose);
+
 /// The log odds that these counts add for the first pose. Where things speak for both, neither is believed much.
 double contest_odds(double for_first, double for_second);
 

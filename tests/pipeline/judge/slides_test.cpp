@@ -2,7 +2,7 @@
 #include <gtest/gtest.h>
 
 #include "base/statistics.hpp"
-#include "pipeline/judge/contest.hpp"
+#include "pipeline/judge/candidates.hpp"
 #include "pipeline/judge/evidence.hpp"
 #include "pipeline/judge/relief.hpp"
 #include "pipeline/judge/rivals.hpp"
@@ -93,6 +93,31 @@ TEST_F(Tunnel, LiningOnLiningProvesNothing) {
     EXPECT_LT(weigh(pair_.moving.view(), pair_.fixed.view(), slid_by(36), pair_.voxel).score(), 0);
     EXPECT_LT(holding_odds(pair_, slid_by(36)), 1);
     EXPECT_GT(holding_odds(pair_, slid_by(0)), 5);
+}
+
+// Under a slide by one lamp, lamps land on lamps, and little speaks against it but the small boxes.
+TEST(TunnelWithLamps, TheSmallThingsThatASlideLeavesInTheOpenCountAgainstIt) {
+    Room tunnel{120, {}};
+    for (int lamp = 5; lamp < 16; ++lamp) tunnel.things.push_back({{6.0 * lamp, 0, 2.3}, {6.0 * lamp + 0.9, 0.5, 2.6}});
+    for (const double x : {45.0, 47.2, 49.0, 52.0, 53.5, 56.0, 61.0, 63.5, 66.0, 70.5, 73.0, 75.0})
+        tunnel.things.push_back({{x, 6.6, 1.2}, {x + 0.25, 7, 1.45}});
+    const auto scan_at = [&](double x, double y) {
+        return prepared(cropped(tunnel.scan(x, y, 0.3), 30), Pose(Eigen::Translation3d(x, y, 1.5)));
+    };
+    const auto moving = scan_at(65.3, 3.9), fixed = scan_at(54, 3.2);
+    const Settings settings;
+    const Pair pair(moving->model(), fixed->model(), settings);
+    const auto loss_at = [&](double shift) {
+        const Pose pose =
+            fixed->file_from_local().inverse() * Eigen::Translation3d(shift, 0, 0) * moving->file_from_local();
+        const Evidence evidence = weigh(pair.moving.view(), pair.fixed.view(), pose, pair.voxel);
+        WeighedPose leader{pose, evidence, evidence.score(), {pose, 0, Source::kSlide}, nullptr, nullptr};
+        weigh_on_relief(pair, leader);
+        EXPECT_NEAR(leader.score, leader.evidence.score(), 1e-9);
+        return evidence.score() - leader.score;
+    };
+    EXPECT_LT(loss_at(0), 0.1);
+    EXPECT_GT(loss_at(-6), 5);
 }
 
 TEST_F(Tunnel, RibsSeenFromOppositeSidesDoNotPullTheScansAlongIt) {
