@@ -113,7 +113,8 @@ double relief_conflicts(const Pair& pair, const Pose& pose) {
     const auto add = [&](const ScanModel& from, const ScanModel& onto, const Pose& onto_from) {
         const Points& relief = relief_of(from).points;
         const Points lost = seen_through(relief, from, onto, onto_from, pair.voxel);
-        through += count_things(pair, from, lost, std::vector(lost.size(), true));
+        through +=
+            weight_of_figures(from.view().surface) * count_things(pair, from, lost, std::vector(lost.size(), true));
         landed += count_landing(pair, relief, from, onto, onto_from);
     };
     add(pair.moving, pair.fixed, pose);

@@ -27,7 +27,8 @@ double count_resolved(const Pair& pair, const Conflicts& conflicts, const Pose& 
 double holding_odds(const Pair& pair, const Pose& pose);
 
 /// There, the things of the relief that are seen through, which are mostly too small for the samples. They count by
-/// their share of those that land or are seen through: where most land, a few have only moved.
+/// their share of those that land or are seen through: where most land, a few have only moved. Beside a crowd
+/// they count as little as its figures do.
 double relief_conflicts(const Pair& pair, const Pose& pose);
 
 /// The log odds that these counts add for the first pose. Where things speak for both, neither is believed much.

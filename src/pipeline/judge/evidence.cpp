@@ -57,16 +57,6 @@ double sum_hits(const Surface& surface, const std::vector<Observation>& observat
     return kLevelWeight * all + 2 * std::sqrt(std::max(holding.determinant(), 0.0));
 }
 
-/// A few things like a person may be furniture, which tells twin rooms apart. The more there are, the surer it is that
-/// they are a crowd, and the less it says that any of them has gone.
-float weight_of_figures(const Surface& surface) {
-    float figures = 0;
-    for (const std::uint32_t samples : surface.figures)
-        figures += saturation(static_cast<float>(samples), kSamplesPerObject);
-    const float share = kLeastCrowd / std::max(figures, kLeastCrowd);
-    return share * share;
-}
-
 void add_normals(const Surface& surface, const std::vector<Observation>& observations, const Eigen::Matrix3f& turn,
                  Evidence& evidence) {
     Eigen::Matrix3f landed = Eigen::Matrix3f::Zero(), missed = landed;
@@ -81,6 +71,14 @@ void add_normals(const Surface& surface, const std::vector<Observation>& observa
 }
 
 }  // namespace
+
+float weight_of_figures(const Surface& surface) {
+    float figures = 0;
+    for (const std::uint32_t samples : surface.figures)
+        figures += saturation(static_cast<float>(samples), kSamplesPerObject);
+    const float share = kLeastCrowd / std::max(figures, kLeastCrowd);
+    return share * share;
+}
 
 double sum_conflicts(const Surface& surface, const std::vector<Observation>& observations, float voxel) {
     std::vector<float> through(surface.patches), landed(surface.patches), areas(surface.patches);

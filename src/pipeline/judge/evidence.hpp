@@ -48,6 +48,10 @@ inline float saturation(float samples, float half) {
     return samples * samples / (samples * samples + half * half);
 }
 
+/// A few things like a person may be furniture, which tells twin rooms apart. The more there are, the surer it is that
+/// they are a crowd, and the less it says that any of them has gone.
+float weight_of_figures(const Surface& surface);
+
 /// The evidence in the observations of one scan's samples.
 Evidence sum_up(const Surface& surface, const std::vector<Observation>& observations, float voxel);
 

@@ -120,6 +120,23 @@ TEST(TunnelWithLamps, TheSmallThingsThatASlideLeavesInTheOpenCountAgainstIt) {
     EXPECT_GT(loss_at(-6), 5);
 }
 
+TEST(TunnelWithACrowd, ItsReliefExcusesThemAsTheSamplesDo) {
+    const Room empty{120, {{{49, 0, 0.5}, {49.7, 1, 2}}, {{71, 6, 0.5}, {71.5, 7, 2}}}};
+    Room busy = empty;
+    for (int k = 0; k < 12; ++k) {
+        const double x = 51.5 + 0.7 * k, y = k % 2 == 0 ? 1.2 : 5.6;
+        busy.things.push_back({{x, y, 0}, {x + 0.2, y + 0.3, 1.75}});
+    }
+    const auto scan_at = [&](const Room& tunnel, double x) {
+        return prepared(cropped(tunnel.scan(x, 3.5, 0.3), 30), Pose(Eigen::Translation3d(x, 3.5, 1.5)));
+    };
+    const auto moving = scan_at(busy, 65), fixed = scan_at(empty, 55);
+    const Settings settings;
+    const Pair pair(moving->model(), fixed->model(), settings);
+    ASSERT_TRUE(both_have_relief(pair));
+    EXPECT_LT(relief_conflicts(pair, fixed->file_from_local().inverse() * moving->file_from_local()), 2);
+}
+
 TEST_F(Tunnel, RibsSeenFromOppositeSidesDoNotPullTheScansAlongIt) {
     for (const double shift : {-0.03, 0.03})
         EXPECT_LT(error_of(fit_finely(pair_, slid_by(shift)).pose), 0.002) << shift;
