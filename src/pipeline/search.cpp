@@ -39,7 +39,10 @@ Outcome search_pose(const Pair& pair, const AlignTask& task, Timings& timings) {
     }
 
     outcome.ranking = candidates.ranking();
-    if (!outcome.ranking.empty() && may_slide) weigh_on_relief(pair, outcome.ranking[0]);
+    if (!outcome.ranking.empty() && may_slide) {
+        const StageTimer timer(timings, "verify");
+        weigh_on_relief(pair, outcome.ranking[0]);
+    }
     outcome.judgement = judge_ranking(outcome.ranking);
     if (outcome.ranking.empty()) return outcome;
     WeighedPose& leader = outcome.ranking[0];

@@ -66,19 +66,15 @@ std::optional<Mode> weakest_mode(const std::vector<PatchLink>& links, const Pose
     return stiffness.softest();
 }
 
-/// The motion that the links resist least.
-struct WeakMotion {
-    Vector6d motion;  ///< scaled to move a link by about 1
-    bool is_loose;
-    bool is_turn;
-};
+/// The weakest mode, scaled to move a link by about 1.
+std::optional<Mode> weak_motion(const std::vector<PatchLink>& links, const Pose& pose, const Eigen::Vector3d& centre) {
+    std::optional<Mode> weakest = weakest_mode(links, pose, centre);
+    if (weakest) weakest->motion *= std::sqrt(static_cast<double>(links.size()));
+    return weakest;
+}
 
-std::optional<WeakMotion> weak_motion(const std::vector<PatchLink>& links, const Pose& pose,
-                                      const Eigen::Vector3d& centre) {
-    const std::optional<Mode> weakest = weakest_mode(links, pose, centre);
-    if (!weakest) return std::nullopt;
-    return WeakMotion{weakest->motion * std::sqrt(static_cast<double>(links.size())), weakest->ratio < kLooseShare,
-                      weakest->is_turn};
+bool is_loose(const Mode& mode) {
+    return mode.ratio < kLooseShare;
 }
 
 std::vector<Face> faces_among(const std::vector<PatchLink>& links, const std::vector<double>& weights,
@@ -101,7 +97,7 @@ std::vector<Face> faces_among(const std::vector<PatchLink>& links, const std::ve
 /// along a tunnel. Thousands of patches graze that, each scanner sees their ribs and joints from its own side, and this
 /// bias does not average out.
 Pose close_gaps(const Pair& pair, const std::vector<PatchLink>& links, const Eigen::Vector3d& centre,
-                const std::optional<WeakMotion>& weak, Pose pose) {
+                const std::optional<Mode>& weak, Pose pose) {
     const Weighting weighting(pair, links);
     double tolerance = pair.voxel / 2;
     std::vector<double> weights(links.size());
@@ -122,7 +118,7 @@ Pose close_gaps(const Pair& pair, const std::vector<PatchLink>& links, const Eig
         for (std::size_t block = 1; block < blocks.size(); ++block) blocks[0].add(blocks[block]);
         const Pose before = pose;
         pose = blocks[0].solve(centre, 1e-5) * pose;
-        if (!weak || (settled > 0 && (!weak->is_loose || weak->is_turn))) continue;
+        if (!weak || (settled > 0 && (!is_loose(*weak) || weak->is_turn))) continue;
         const std::vector<Face> faces = faces_among(links, weights, weak->motion, centre, before, pose);
         if (faces.size() < kLeastFaces) continue;
         pose = small_motion(closing_step(faces, tolerance, pair.voxel) * weak->motion, centre) * pose;
@@ -200,8 +196,8 @@ FineFit fit_finely(const Pair& pair, const Pose& start) {
         if (links.size() < kLeastSites) return {pose, {}};
         const Pose before = pose;
         const Eigen::Vector3d centre = centre_of(links);
-        const std::optional<WeakMotion> weak = weak_motion(links, pose, centre);
-        const std::optional<Vector6d> loose = weak && weak->is_loose ? std::optional(weak->motion) : std::nullopt;
+        const std::optional<Mode> weak = weak_motion(links, pose, centre);
+        const std::optional<Vector6d> loose = weak && is_loose(*weak) ? std::optional(weak->motion) : std::nullopt;
         further = further_links(pair, links, pose, loose, centre);
         if (!further.empty()) further = without_turned(joined(found, further), found.size(), pose, pair.voxel);
         pose = close_gaps(pair, joined(links, further), centre, weak, pose);

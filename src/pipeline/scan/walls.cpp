@@ -60,7 +60,7 @@ std::vector<Sample*> Walls::samples_behind(const Wall& wall) const {
     const Eigen::AlignedBox3f frame = frame_of(wall);
     std::vector<Sample*> behind;
     for (Sample& sample : surface_.samples) {
-        if (passes_through(wall, frame, sample.point - scanner_)) behind.push_back(&sample);
+        if (passes_through(wall, frame, ray_of(sample))) behind.push_back(&sample);
     }
     return behind;
 }
@@ -75,17 +75,17 @@ bool Walls::is_blocked(const Eigen::Vector3f& from, const Eigen::Vector3f& to) c
         if (wall.height_of(from) < slack_ || wall.height_of(to) > -slack_) return false;
         const Eigen::Vector3f place = wall.crossing(from, to);
         const Sample* met = sample_at(place);
-        return met != nullptr && met->plane == wall.plane && (met->point - scanner_ - place).norm() < met->spacing;
+        return met != nullptr && met->plane == wall.plane && (ray_of(*met) - place).norm() < met->spacing;
     });
 }
 
 int Walls::bears_out(const Wall& wall, const Sample& sample) const {
     if (!sample.solid) return 0;
-    const Eigen::Vector3f ray = sample.point - scanner_, place = ray - 2 * wall.height_of(ray) * wall.normal;
+    const Eigen::Vector3f ray = ray_of(sample), place = ray - 2 * wall.height_of(ray) * wall.normal;
     const Eigen::Vector3f normal = sample.normal - 2 * sample.normal.dot(wall.normal) * wall.normal;
     const Sample* met = sample_at(place);
     if (met != nullptr && met->normal.dot(normal) > kSameFacingCosine &&
-        std::abs(normal.dot(met->point - scanner_ - place)) < slack_) {
+        std::abs(normal.dot(ray_of(*met) - place)) < slack_) {
         return 1;
     }
     const bool in_the_open =
@@ -98,7 +98,7 @@ std::int8_t Walls::mark(const Wall& wall, const std::vector<Sample*>& images) {
     reflectors.emplace_back() << wall.normal, wall.height_of(-scanner_);
     const auto number = static_cast<std::int8_t>(reflectors.size());
     for (Sample* image : images) {
-        const Eigen::Vector3f bend = scanner_ + wall.crossing(Eigen::Vector3f::Zero(), image->point - scanner_);
+        const Eigen::Vector3f bend = scanner_ + wall.crossing(Eigen::Vector3f::Zero(), ray_of(*image));
         if (image->is_image() && reflectors[image->reflector - 1].dot(bend.homogeneous()) < 0) continue;
         image->reflector = number;
     }

@@ -60,7 +60,7 @@ bool Priors::is_a_walk(const Forest& forest) const {
         Best recent, older;
         for (const std::size_t other : compared) {
             const Station &source = stations_[scan], &target = stations_[other];
-            const Pose pose = forest.between({scan, other});
+            const Pose pose = pose_of({scan, other});
             // A recent one on the very same spot may be a twin, and truly anywhere.
             if (is_recent(other) && same_spot(source, target, pose) >= kStacked) continue;
             Best& best = is_recent(other) ? recent : older;

@@ -14,7 +14,11 @@
 namespace gravreg::test {
 namespace {
 
-/// Both files are in the tunnel's frame.
+/// Its file is in the tunnel's frame.
+std::unique_ptr<Scan> scan_in(const Room& tunnel, double x, double y, double step) {
+    return prepared(cropped(tunnel.scan(x, y, step), 30), Pose(Eigen::Translation3d(x, y, 1.5)));
+}
+
 class Tunnel : public testing::Test {
 protected:
     static std::unique_ptr<Scan> scan_at(double x, double y) {
@@ -23,7 +27,7 @@ protected:
             tunnel.things.push_back({{1.5 * rib, 0, 0}, {1.5 * rib + 0.08, 0.03, 3}});
             tunnel.things.push_back({{1.5 * rib, 6.97, 0}, {1.5 * rib + 0.08, 7, 3}});
         }
-        return prepared(cropped(tunnel.scan(x, y, 0.4), 30), Pose(Eigen::Translation3d(x, y, 1.5)));
+        return scan_in(tunnel, x, y, 0.4);
     }
 
     Pose slid_by(double shift) const {
@@ -78,10 +82,7 @@ TEST_F(Tunnel, APoseThatIsDecimetresOutAlongItSettlesWhereTheReliefLands) {
 // One scanner sees the near end of the thick cabinet, and the other its far end.
 TEST(TunnelWithACabinetBetween, ItsTwoEndsAreNotLaidOnEachOther) {
     const Room tunnel{120, {{{60, 0, 0}, {60.3, 2, 2.5}}, {{44, 6.6, 1}, {44.8, 7, 1.5}}}};
-    const auto scan_at = [&](double x) {
-        return prepared(cropped(tunnel.scan(x, 3.5, 0.4), 30), Pose(Eigen::Translation3d(x, 3.5, 1.5)));
-    };
-    const std::unique_ptr<Scan> moving = scan_at(66), fixed = scan_at(54);
+    const std::unique_ptr<Scan> moving = scan_in(tunnel, 66, 3.5, 0.4), fixed = scan_in(tunnel, 54, 3.5, 0.4);
     const Settings settings;
     const Pair pair(moving->model(), fixed->model(), settings);
     ASSERT_TRUE(both_have_relief(pair));
@@ -101,10 +102,7 @@ TEST(TunnelWithLamps, TheSmallThingsThatASlideLeavesInTheOpenCountAgainstIt) {
     for (int lamp = 5; lamp < 16; ++lamp) tunnel.things.push_back({{6.0 * lamp, 0, 2.3}, {6.0 * lamp + 0.9, 0.5, 2.6}});
     for (const double x : {45.0, 47.2, 49.0, 52.0, 53.5, 56.0, 61.0, 63.5, 66.0, 70.5, 73.0, 75.0})
         tunnel.things.push_back({{x, 6.6, 1.2}, {x + 0.25, 7, 1.45}});
-    const auto scan_at = [&](double x, double y) {
-        return prepared(cropped(tunnel.scan(x, y, 0.3), 30), Pose(Eigen::Translation3d(x, y, 1.5)));
-    };
-    const auto moving = scan_at(65.3, 3.9), fixed = scan_at(54, 3.2);
+    const auto moving = scan_in(tunnel, 65.3, 3.9, 0.3), fixed = scan_in(tunnel, 54, 3.2, 0.3);
     const Settings settings;
     const Pair pair(moving->model(), fixed->model(), settings);
     const auto loss_at = [&](double shift) {
@@ -127,10 +125,7 @@ TEST(TunnelWithACrowd, ItsReliefExcusesThemAsTheSamplesDo) {
         const double x = 51.5 + 0.7 * k, y = k % 2 == 0 ? 1.2 : 5.6;
         busy.things.push_back({{x, y, 0}, {x + 0.2, y + 0.3, 1.75}});
     }
-    const auto scan_at = [&](const Room& tunnel, double x) {
-        return prepared(cropped(tunnel.scan(x, 3.5, 0.3), 30), Pose(Eigen::Translation3d(x, 3.5, 1.5)));
-    };
-    const auto moving = scan_at(busy, 65), fixed = scan_at(empty, 55);
+    const auto moving = scan_in(busy, 65, 3.5, 0.3), fixed = scan_in(empty, 55, 3.5, 0.3);
     const Settings settings;
     const Pair pair(moving->model(), fixed->model(), settings);
     ASSERT_TRUE(both_have_relief(pair));
@@ -146,10 +141,7 @@ TEST(TunnelWithSmallCabinets, TheEndsThatBothScannersSeeMeasureTheSlide) {
     Room tunnel{120, {}};
     for (const double x : {41.0, 45.0, 74.0, 78.0}) tunnel.things.push_back({{x, 0, 1}, {x + 0.5, 0.4, 1.5}});
     for (const double x : {43.0, 47.0, 72.0, 76.0}) tunnel.things.push_back({{x, 6.6, 2}, {x + 0.5, 7, 2.5}});
-    const auto scan_at = [&](double x, double y) {
-        return prepared(cropped(tunnel.scan(x, y, 0.3), 30), Pose(Eigen::Translation3d(x, y, 1.5)));
-    };
-    const auto moving = scan_at(65.3, 3.9), fixed = scan_at(54, 3.2);
+    const auto moving = scan_in(tunnel, 65.3, 3.9, 0.3), fixed = scan_in(tunnel, 54, 3.2, 0.3);
     const Settings settings;
     const Pair pair(moving->model(), fixed->model(), settings);
     const Pose truth = fixed->file_from_local().inverse() * moving->file_from_local();
